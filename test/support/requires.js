@@ -1,0 +1,34 @@
+import { accessSync, constants } from 'node:fs';
+import { delimiter, join } from 'node:path';
+import test from 'ava';
+
+/** The full path of a program on PATH or in one of `extraDirectories`, or undefined. */
+export function findProgram(name, extraDirectories = []) {
+  const directories = [...extraDirectories, ...process.env.PATH.split(delimiter)];
+  return directories
+    .map((directory) => join(directory, name))
+    .find((path) => {
+      try {
+        accessSync(path, constants.X_OK);
+        return true;
+      } catch {
+        return false;
+      }
+    });
+}
+
+/**
+ * Whether a suite can run. `needs` maps a description of each need to whether it is met:
+ *
+ *     if (requires({ psql: findProgram('psql') })) { test(...) }
+ *
+ * An unmet need shows as a skipped test, or as a failed one when CI is set.
+ */
+export function requires(needs) {
+  const missing = Object.keys(needs).filter((name) => !needs[name]);
+  if (missing.length === 0) return true;
+  const title = `this suite needs ${missing.join(', ')}`;
+  const declare = process.env.CI ? test : test.skip;
+  declare(title, (t) => t.fail(title));
+  return false;
+}
