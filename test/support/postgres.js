@@ -3,7 +3,7 @@ import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { execa } from 'execa';
-import { findProgram } from './requires.js';
+import { findProgram } from './find-program.js';
 
 const DEBIAN_ROOT = '/usr/lib/postgresql';
 const debianDirectories = existsSync(DEBIAN_ROOT)

@@ -1,21 +1,4 @@
-import { accessSync, constants } from 'node:fs';
-import { delimiter, join } from 'node:path';
 import test from 'ava';
-
-/** The full path of a program on PATH or in one of `extraDirectories`, or undefined. */
-export function findProgram(name, extraDirectories = []) {
-  const directories = [...extraDirectories, ...process.env.PATH.split(delimiter)];
-  return directories
-    .map((directory) => join(directory, name))
-    .find((path) => {
-      try {
-        accessSync(path, constants.X_OK);
-        return true;
-      } catch {
-        return false;
-      }
-    });
-}
 
 /**
  * Whether a suite can run. `needs` maps a description of each need to whether it is met:
