@@ -1,4 +1,6 @@
 import type { ColumnType } from '../../../types/data-type.js';
+import type { CopyOption } from '../../loading/copy-options.js';
+import type { LoadOptions } from '../../loading/load-options.js';
 import type { Expression, Name, Positioned, QualifiedName, TypeName } from './expressions.js';
 import type { FromItem, Query, SelectItem, TableSource } from './queries.js';
 
@@ -76,29 +78,6 @@ export interface Load {
   readonly options: LoadOptions;
 }
 
-/** In any order, with or without commas between them, each at most once. */
-export interface LoadOptions {
-  /** `format H` or `format V`. */
-  readonly format?: 'H' | 'V';
-  /** `encoding 'utf-16'`, as written. */
-  readonly encoding?: string;
-  /** `separator ';'`. The word `tab` and the text `\t` arrive as a tab. */
-  readonly separator?: string;
-  /** `quote '"'`. `quote none` arrives as the empty string. */
-  readonly quote?: string;
-  /** `date order dmy`. */
-  readonly dateOrder?: 'dmy' | 'mdy' | 'ymd';
-  /** `decimal ','`, `decimal comma` or `decimal point`. */
-  readonly decimal?: '.' | ',';
-  /** `null 'NA'`. */
-  readonly null?: string;
-  /** `skip 2 [lines]`: the lines above the header. */
-  readonly skipLines?: number;
-  readonly strict?: boolean;
-  readonly onDuplicate?: 'skip' | 'replace';
-  readonly onError?: 'skip';
-}
-
 export interface Copy {
   readonly kind: 'copy';
   readonly direction: 'from' | 'to';
@@ -110,11 +89,6 @@ export interface Copy {
   readonly path?: string;
   /** Unchecked. The old syntax arrives as the new: `csv` as `format csv`, `force quote *` as `force_quote *`. */
   readonly options: readonly CopyOption[];
-}
-
-export interface CopyOption extends Name {
-  /** A word in lower case, a string, a number's text, `*`, or a list of columns. Absent when the name stands alone. */
-  readonly value?: string | readonly string[];
 }
 
 export type Definition =
