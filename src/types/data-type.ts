@@ -11,8 +11,92 @@ export type ColumnType =
   /** `spelling` keeps the manual's `char(N)` for `desc`. */
   | { readonly kind: 'varchar'; readonly maxLength?: number; readonly spelling?: 'char' };
 
-/** The type of an expression. */
-export type DataType = ColumnType;
+export interface RecordField {
+  readonly name: string;
+  readonly type: DataType;
+}
+
+/** The type of an expression. Those that no column can have serve date arithmetic, parameters and the catalogs. */
+export type DataType =
+  | ColumnType
+  /** A quoted literal, a null or a parameter that nothing has given a type yet. */
+  | { readonly kind: 'unknown' }
+  | { readonly kind: 'interval' }
+  /** `char` is PostgreSQL's one-byte `"char"`. */
+  | { readonly kind: 'oid' | 'name' | 'char' }
+  | { readonly kind: 'regclass' | 'regtype' | 'regnamespace' }
+  /** One dimension. A `zeroBased` array is the catalogs' `int2vector` or `oidvector`. */
+  | { readonly kind: 'array'; readonly element: DataType; readonly zeroBased?: true }
+  | { readonly kind: 'record'; readonly fields: readonly RecordField[] };
+
+export type TypeKind = DataType['kind'];
+
+export const BOOLEAN = { kind: 'boolean' } as const;
+export const SMALLINT = { kind: 'smallint' } as const;
+export const INTEGER = { kind: 'integer' } as const;
+export const BIGINT = { kind: 'bigint' } as const;
+export const NUMERIC = { kind: 'numeric' } as const;
+export const REAL = { kind: 'real' } as const;
+export const DOUBLE = { kind: 'double' } as const;
+export const TEXT = { kind: 'text' } as const;
+export const VARCHAR = { kind: 'varchar' } as const;
+export const BYTEA = { kind: 'bytea' } as const;
+export const DATE = { kind: 'date' } as const;
+export const TIMESTAMP = { kind: 'timestamp' } as const;
+export const TIMESTAMPTZ = { kind: 'timestamptz' } as const;
+export const INTERVAL = { kind: 'interval' } as const;
+export const UNKNOWN = { kind: 'unknown' } as const;
+export const OID = { kind: 'oid' } as const;
+export const NAME = { kind: 'name' } as const;
+export const CHAR = { kind: 'char' } as const;
+export const REGCLASS = { kind: 'regclass' } as const;
+export const REGTYPE = { kind: 'regtype' } as const;
+export const REGNAMESPACE = { kind: 'regnamespace' } as const;
+
+export function arrayOf(element: DataType): DataType {
+  return { kind: 'array', element };
+}
+
+export function isIntegerType({ kind }: DataType): boolean {
+  return kind === 'integer' || kind === 'bigint' || kind === 'smallint';
+}
+
+export function isFloatType({ kind }: DataType): boolean {
+  return kind === 'double' || kind === 'real';
+}
+
+export function isTextType({ kind }: DataType): boolean {
+  return kind === 'text' || kind === 'varchar' || kind === 'name' || kind === 'char';
+}
+
+/** The type without its length, precision or scale. */
+export function baseTypeOf(type: DataType): DataType {
+  if (type.kind === 'array') return { ...type, element: baseTypeOf(type.element) };
+  return type.kind === 'record' ? type : { kind: type.kind };
+}
+
+/** Whether the types hold the same values in the same way. How they were spelt does not count. */
+export function isSameType(a: DataType, b: DataType): boolean {
+  if (a.kind !== b.kind) return false;
+  const other = b as Record<string, unknown>;
+  switch (a.kind) {
+    case 'array':
+      return a.zeroBased === other.zeroBased && isSameType(a.element, other.element as DataType);
+    case 'record':
+      return JSON.stringify(a.fields) === JSON.stringify(other.fields);
+    case 'numeric':
+      return a.precision === other.precision && a.scale === other.scale;
+    case 'timestamp':
+    case 'timestamptz':
+      return a.precision === other.precision;
+    case 'varchar':
+      return a.maxLength === other.maxLength;
+    case 'bigint':
+      return a.digits === other.digits;
+    default:
+      return true;
+  }
+}
 
 /**
  * How values of a type are held in rows, blocks and vectors.
@@ -21,6 +105,7 @@ export type DataType = ColumnType;
  *   microseconds from 2000-01-01, and `numeric(P,S)` up to 18 digits is its value times 10^S.
  * - `float`: an IEEE double.
  * - `bytes`: UTF-8 for text, the bytes themselves for `bytea`, and the printed form of any other numeric.
+ *   The types that no column can have are kept as text too, except `oid`.
  */
 export type StorageClass = 'integer' | 'float' | 'bytes';
 
@@ -32,13 +117,18 @@ export function storageClassOf(type: DataType): StorageClass {
     case 'real':
     case 'double':
       return 'float';
-    case 'text':
-    case 'varchar':
-    case 'bytea':
-      return 'bytes';
+    case 'boolean':
+    case 'smallint':
+    case 'integer':
+    case 'bigint':
+    case 'oid':
+    case 'date':
+    case 'timestamp':
+    case 'timestamptz':
+      return 'integer';
     case 'numeric':
       return type.precision !== undefined && type.precision <= MAX_SCALED_INTEGER_PRECISION ? 'integer' : 'bytes';
     default:
-      return 'integer';
+      return 'bytes';
   }
 }

@@ -1,4 +1,5 @@
 import { type DataType, storageClassOf } from './data-type.js';
+import { Interval } from './datetime/interval.js';
 import { Decimal } from './decimal.js';
 
 /**
@@ -6,8 +7,9 @@ import { Decimal } from './decimal.js';
  *
  * Integers, dates and timestamps are a `number` when that is a safe integer and a `bigint` only
  * when it is not, so `===` compares them. A numeric is a `Decimal`, and `bytea` a `Uint8Array`.
+ * An array or a record is an array of values.
  */
-export type Value = null | boolean | number | bigint | string | Uint8Array | Decimal;
+export type Value = null | boolean | number | bigint | string | Uint8Array | Decimal | Interval | readonly Value[];
 
 /** A value reduced to its storage class. A string stands for its UTF-8 bytes. */
 export type StoredValue = null | number | bigint | string | Uint8Array;
@@ -22,10 +24,17 @@ export function narrowInteger(value: bigint): number | bigint {
 /** `value` must already fit `type`: in particular, a numeric has the type's scale. */
 export function toStored(type: DataType, value: Value): StoredValue {
   if (typeof value === 'boolean') return value ? 1 : 0;
+  if (typeof value !== 'object' || value === null || value instanceof Uint8Array) return value;
   if (value instanceof Decimal) {
     return storageClassOf(type) === 'integer' ? narrowInteger(value.unscaled) : value.toString();
   }
-  return value;
+  return value instanceof Interval ? storeInterval(value) : storeList(type, value);
+}
+
+/** The inverse of `toStored`. */
+export function fromStored(type: DataType, stored: StoredValue): Value {
+  if (typeof stored === 'string') return fromStoredText(type, stored);
+  return typeof stored === 'object' ? stored : fromStoredNumber(type, stored);
 }
 
 /** The inverse of `toStored` for the classes `integer` and `float`. */
@@ -38,6 +47,59 @@ export function fromStoredNumber(type: DataType, stored: number | bigint): Value
 /** The inverse of `toStored` for the class `bytes`. The result shares no memory with `bytes`. */
 export function fromStoredBytes(type: DataType, bytes: Buffer, start: number, end: number): Value {
   if (type.kind === 'bytea') return Buffer.from(bytes.subarray(start, end));
-  if (type.kind === 'numeric') return Decimal.fromPlainText(bytes.toString('latin1', start, end));
-  return bytes.toString('utf8', start, end);
+  return fromStoredText(type, bytes.toString('utf8', start, end));
+}
+
+function fromStoredText(type: DataType, text: string): Value {
+  switch (type.kind) {
+    case 'numeric':
+      return Decimal.fromPlainText(text);
+    case 'interval':
+      return loadInterval(text);
+    case 'array':
+    case 'record':
+      return loadList(type, text);
+    default:
+      return text;
+  }
+}
+
+/** Added to any interval's span, this gives a number of 25 digits, so that the text sorts by span. */
+const SPAN_BIAS = 2n * 10n ** 24n;
+
+function storeInterval(interval: Interval): string {
+  return `${interval.spanMicros + SPAN_BIAS} ${interval.months} ${interval.days}`;
+}
+
+function loadInterval(text: string): Interval {
+  const [span, months, days] = text.split(' ');
+  const whole = new Interval(Number(months), Number(days), 0n);
+  return new Interval(whole.months, whole.days, BigInt(span) - SPAN_BIAS - whole.spanMicros);
+}
+
+/** The type of an array's or a record's item. */
+export function itemTypeOf(type: DataType, position: number): DataType {
+  if (type.kind === 'record') return type.fields[position].type;
+  return type.kind === 'array' ? type.element : type;
+}
+
+/** A list is kept as a JSON array of its items' stored forms, each as a string. */
+function storeList(type: DataType, items: readonly Value[]): string {
+  const texts = items.map((item, position) => {
+    const stored = toStored(itemTypeOf(type, position), item);
+    if (stored instanceof Uint8Array) return Buffer.from(stored).toString('hex');
+    return stored === null ? null : Object.is(stored, -0) ? '-0' : String(stored);
+  });
+  return JSON.stringify(texts);
+}
+
+function loadList(type: DataType, json: string): Value[] {
+  return (JSON.parse(json) as (string | null)[]).map((text, position) => {
+    if (text === null) return null;
+    const itemType = itemTypeOf(type, position);
+    const storageClass = storageClassOf(itemType);
+    if (storageClass === 'float') return Number(text);
+    if (storageClass === 'integer') return fromStoredNumber(itemType, narrowInteger(BigInt(text)));
+    return itemType.kind === 'bytea' ? Buffer.from(text, 'hex') : fromStoredText(itemType, text);
+  });
 }

@@ -1,0 +1,48 @@
+import type { Catalog } from '../../engine/catalog/catalog.js';
+import type { FormatSettings } from '../../types/format-settings.js';
+import type { Value } from '../../types/value.js';
+
+export interface SettingInfo {
+  readonly name: string;
+  readonly value: string;
+  readonly description: string;
+}
+
+/** A row of `pg_stat_activity`. */
+export interface SessionActivity {
+  readonly processId: number;
+  readonly user: string;
+  readonly database: string;
+  readonly applicationName: string;
+  readonly clientAddress: string | null;
+  readonly state: string;
+  readonly query: string;
+  /** When the statement began, as `Date.now()` gives it. */
+  readonly queryStartMs: number | null;
+}
+
+/** What functions and catalog tables may ask of the session. */
+export interface SessionInfo {
+  readonly user: string;
+  readonly database: string;
+  readonly processId: number;
+  /** The catalog as the running statement sees it. */
+  catalog(): Catalog;
+  /** The settings that this user may see. */
+  settings(): readonly SettingInfo[];
+  /** As SET, or SET LOCAL. Returns the new value. */
+  setSetting(name: string, value: string, isLocal: boolean): string;
+  /** The sessions that this user may see. */
+  activity(): readonly SessionActivity[];
+}
+
+/** What an expression is evaluated in. Without `session`, and with its parameters in stored form, it is plain data. */
+export interface EvaluationContext extends FormatSettings {
+  /** Each has the type of its `parameter` node. They may change between one batch and the next. */
+  readonly parameters: readonly Value[];
+  /** As `Date.now()` gives them. */
+  readonly transactionStartMs: number;
+  readonly statementStartMs: number;
+  /** Absent on pool threads, which are given only expressions that are `isParallelSafe`. */
+  readonly session?: SessionInfo;
+}

@@ -1,0 +1,1 @@
+export declare function functionKind(name: string): 'scalar' | 'aggregate' | 'set' | undefined;

@@ -1,0 +1,9 @@
+/** The session's settings that decide how values are read and printed. Plain data. */
+export interface FormatSettings {
+  /** A name that `canonicalTimeZone` accepts. */
+  readonly timeZone: string;
+  /** Zero or less rounds floats. By default they print with the fewest digits that read back exactly. */
+  readonly extraFloatDigits?: number;
+}
+
+export const DEFAULT_FORMAT_SETTINGS: FormatSettings = { timeZone: 'UTC' };
