@@ -5,7 +5,8 @@
 
 import type { Index, Table } from '../../engine/catalog/schema.js';
 import type { DataType } from '../../types/data-type.js';
-import type { AggregateCall, Expression, TableFunctionCall } from '../expressions/expression.js';
+import type { AggregateCall } from '../expressions/aggregates/aggregate-call.js';
+import type { Expression } from '../expressions/expression.js';
 import type { BlockBound, KeyCondition } from './keys/key-condition.js';
 
 export type Plan =
@@ -99,10 +100,13 @@ export interface SystemScanPlan extends PlanNode {
   readonly columns: readonly number[];
 }
 
-/** All columns of a set-returning function, whose arguments use no columns. */
+/**
+ * A column for each set function, whose arguments use no columns, and last a bigint that counts rows from 1.
+ * The functions advance together, and one that ends early gives nulls.
+ */
 export interface FunctionScanPlan extends PlanNode {
   readonly kind: 'function scan';
-  readonly call: TableFunctionCall;
+  readonly calls: readonly Expression[];
   readonly alias: string;
 }
 
@@ -218,9 +222,17 @@ export interface AggregatePlan extends PlanNode {
   /** Positions in the input. Nulls are equal here. */
   readonly groups: readonly number[];
   /** May be empty, as for `distinct`. */
-  readonly aggregates: readonly AggregateCall[];
+  readonly aggregates: readonly Aggregation[];
   /** Whether the rows of each group arrive together, so that a group can be given as soon as it ends. */
   readonly inputIsGrouped: boolean;
+}
+
+export interface Aggregation {
+  readonly call: AggregateCall;
+  /** Whether to count equal arguments once in each group. */
+  readonly distinct: boolean;
+  /** The order in which the accumulator must get each group's rows. Mostly empty. */
+  readonly orderBy: readonly SortKey[];
 }
 
 export interface SortKey {

@@ -10,8 +10,7 @@ export type KeyCondition =
   | { readonly kind: 'and' | 'or'; readonly conditions: readonly KeyCondition[] }
   | ({ readonly kind: 'compare' } & BlockBound)
   | { readonly kind: 'null' | 'not null'; readonly column: number }
-  /** `escape` is null for a pattern in which nothing escapes. */
-  | { readonly kind: 'like'; readonly column: number; readonly pattern: Expression; readonly escape: string | null };
+  | { readonly kind: 'like'; readonly column: number; readonly pattern: Expression };
 
 /** `column comparison value`. The value may be of another numeric type than the column. */
 export interface BlockBound {
