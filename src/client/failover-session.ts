@@ -1,0 +1,142 @@
+import { type Address, formatAddress } from './address.js';
+import { addressesOf, connectToFirstAvailable } from './connection/first-available.js';
+import type { Request, ResultSink } from './connection/request.js';
+import type { ServerConnection, TransactionStatus } from './connection/server-connection.js';
+import { ClientState, canceledError, JaguarError } from './jaguar-error.js';
+import type { ConnectOptions } from './options.js';
+import { OutgoingQuery } from './outgoing-query.js';
+import { SessionSettings } from './session-settings.js';
+
+const DEFAULT_DATABASE = 'test';
+const IGNORE_RESULTS: ResultSink = { columns() {}, row: () => undefined, copyData: () => undefined, complete() {} };
+const ROLL_BACK = 'Run "rollback", then the whole transaction again.';
+
+/**
+ * A session that outlives its connection. After a loss it moves to the next server that answers, with
+ * its database and settings. It repeats only a read that has returned nothing, and never a write.
+ */
+export class FailoverSession {
+  readonly #settings = new SessionSettings();
+  /**
+   * The open transaction died with its connection. As after any error in a transaction, statements
+   * are refused until the caller ends it: otherwise its remaining writes would commit one by one.
+   */
+  #isTransactionLost = false;
+  #isClosed = false;
+
+  private constructor(
+    private readonly options: ConnectOptions & { readonly database: string },
+    private readonly addresses: readonly Address[],
+    private connection: ServerConnection,
+  ) {}
+
+  static async open(given: ConnectOptions): Promise<FailoverSession> {
+    const options = { ...given, database: given.database ?? DEFAULT_DATABASE };
+    const addresses = addressesOf(options);
+    return new FailoverSession(options, addresses, await connectToFirstAvailable(addresses, 0, options));
+  }
+
+  get address(): Address {
+    return this.connection.address;
+  }
+
+  get database(): string {
+    return this.connection.parameters.get('database') ?? this.options.database;
+  }
+
+  get transactionStatus(): TransactionStatus {
+    return this.#isTransactionLost ? 'failed' : this.connection.transactionStatus;
+  }
+
+  async run(query: OutgoingQuery, sink: ResultSink, signal?: AbortSignal): Promise<void> {
+    for (let repeatsLeft = this.addresses.length; ; repeatsLeft--) {
+      this.#requireOpen();
+      if (this.connection.isLost) this.#noteLostTransaction();
+      if (this.#isTransactionLost && this.#endsLostTransaction(query)) return sink.complete('ROLLBACK');
+      if (this.connection.isLost) await this.#reconnect();
+      if (signal?.aborted) throw canceledError();
+
+      const request = await this.connection.run(query, sink, signal);
+      if (!this.connection.isLost) {
+        this.#settings.record(query.statements, request.tags, this.connection.transactionStatus);
+        if (request.error !== undefined) throw request.error;
+        return;
+      }
+      // A server that gave a reason, such as `kill`, did not mean the statement to run again.
+      const isRepeatable =
+        this.connection.transactionStatus === 'idle' &&
+        !request.hasDelivered &&
+        request.error === undefined &&
+        query.kinds().every((kind) => kind === 'read');
+      if (!isRepeatable || repeatsLeft === 0) throw this.#lossError(query, request);
+    }
+  }
+
+  async close(): Promise<void> {
+    this.#isClosed = true;
+    await this.connection.close();
+  }
+
+  #requireOpen(): void {
+    if (this.#isClosed) throw new JaguarError(ClientState.connectionClosed, 'the client has been closed');
+  }
+
+  #noteLostTransaction(): void {
+    if (this.connection.transactionStatus !== 'idle') this.#isTransactionLost = true;
+    this.connection.transactionStatus = 'idle';
+    this.#settings.endTransaction(false);
+  }
+
+  /** True for a lone `rollback`. Anything else is refused, and a refused `commit` also ends the transaction. */
+  #endsLostTransaction(query: OutgoingQuery): true {
+    const kinds = query.kinds();
+    const only = kinds.length === 1 ? kinds[0] : undefined;
+    if (only === 'rollback' || only === 'commit') this.#isTransactionLost = false;
+    if (only === 'rollback') return true;
+    const message = `the transaction was rolled back when the connection to ${formatAddress(this.address)} was lost`;
+    if (only === 'commit') throw new JaguarError(ClientState.connectionLost, message, { hint: 'Run it again.' });
+    throw new JaguarError(ClientState.transactionAborted, message, { hint: ROLL_BACK });
+  }
+
+  #lossError(query: OutgoingQuery, request: Request): JaguarError {
+    const lost = `the connection to ${formatAddress(this.address)} was lost`;
+    const detail = request.error?.message;
+    const kinds = query.kinds();
+    const wasInTransaction = this.connection.transactionStatus !== 'idle';
+    const mayHaveCommitted = wasInTransaction
+      ? kinds.includes('commit') || (kinds.includes('rollback') && kinds.length > 1)
+      : !(request.isSendingData && kinds.length === 1) && kinds.some((kind) => kind !== 'read');
+    this.#noteLostTransaction();
+    if (kinds.at(-1) === 'commit' || kinds.at(-1) === 'rollback') this.#isTransactionLost = false;
+
+    if (mayHaveCommitted) {
+      const message = `${lost}, and it is not known whether the statement took effect`;
+      return new JaguarError(ClientState.outcomeUnknown, message, { detail, hint: 'Check before you run it again.' });
+    }
+    const outcome = wasInTransaction ? 'the transaction was rolled back' : 'the statement changed nothing';
+    const hint = this.#isTransactionLost ? ROLL_BACK : 'Run it again.';
+    return new JaguarError(ClientState.connectionLost, `${lost}; ${outcome}`, { detail, hint });
+  }
+
+  async #reconnect(): Promise<void> {
+    const next = this.addresses.indexOf(this.address) + 1;
+    const connection = await connectToFirstAvailable(this.addresses, next, {
+      ...this.options,
+      database: this.database,
+    });
+    try {
+      this.#requireOpen();
+      for (const statement of this.#settings.statements) {
+        const { error } = await connection.run(await OutgoingQuery.open(statement, [], {}), IGNORE_RESULTS);
+        if (error !== undefined) throw error;
+        if (connection.isLost) throw new JaguarError(ClientState.connectionLost, 'the new connection was lost too');
+      }
+    } catch (error) {
+      await connection.close();
+      throw error;
+    }
+    const message = `the connection to ${formatAddress(this.address)} was lost; now on ${formatAddress(connection.address)}`;
+    this.connection = connection;
+    this.options.onNotice?.({ severity: 'WARNING', code: '01000', message });
+  }
+}

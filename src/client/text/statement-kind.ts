@@ -1,0 +1,16 @@
+/**
+ * What the client must know about a statement: whether it sends data, and what a lost connection
+ * means for it. Only the first words are read, and whatever is not surely a `read` is a `write`.
+ */
+export type StatementKind = 'read' | 'copy-in' | 'commit' | 'rollback' | 'write';
+
+const KINDS: readonly (readonly [StatementKind, RegExp])[] = [
+  ['read', /^(select|values|table|show|desc|describe|help|use|explain\s+select)\b/i],
+  ['copy-in', /^(load\s+stdin|(copy|restore)\b(?!\s*\().*\bfrom\s+stdin)\b/is],
+  ['commit', /^(commit|end)\b/i],
+  ['rollback', /^(rollback|abort)\b(?!\s+((work|transaction)\s+)?to\b)/i],
+];
+
+export function kindOf(statement: string): StatementKind {
+  return KINDS.find(([, pattern]) => pattern.test(statement))?.[0] ?? 'write';
+}
