@@ -1,0 +1,154 @@
+import { spawnSync } from 'node:child_process';
+import * as fs from 'node:fs';
+import { mkdir, open, readdir, rm } from 'node:fs/promises';
+import { dirname, join, resolve } from 'node:path';
+import { promisify } from 'node:util';
+import type { Directory, FileLock, FileSystem, ReadableFile, WritableFile } from './file-system.js';
+
+const fdatasync = promisify(fs.fdatasync);
+
+/** BSD's flags for taking a lock while opening, which Node passes through but does not name. */
+const BSD_LOCK_FLAGS = { shared: 0x10, exclusive: 0x20 };
+
+/** The operating system's files, on a local disk or on a mounted shared volume. */
+export const localFileSystem: FileSystem = {
+  async directory(path: string): Promise<Directory> {
+    const directory = resolve(path);
+    const firstCreated = await mkdir(directory, { recursive: true, mode: 0o700 });
+    for (let child = directory; firstCreated !== undefined && child.startsWith(firstCreated); child = dirname(child)) {
+      await new LocalDirectory(dirname(child)).sync();
+    }
+    return new LocalDirectory(directory);
+  },
+
+  async tryLock(path: string, mode: 'exclusive' | 'shared'): Promise<FileLock | undefined> {
+    const fd = process.platform === 'linux' ? lockOnLinux(path, mode) : lockOnBsd(path, mode);
+    return fd === undefined ? undefined : { release: () => fs.closeSync(fd) };
+  },
+};
+
+/**
+ * Node has no flock(2). But such a lock belongs to the open file and not to the process that took
+ * it, so flock(1) can take it on our descriptor and exit, and the kernel frees it when we die.
+ */
+function lockOnLinux(path: string, mode: 'exclusive' | 'shared'): number | undefined {
+  const fd = fs.openSync(path, 'a+', 0o600);
+  const { status, error, stderr } = spawnSync('flock', [mode === 'shared' ? '-s' : '-x', '-n', '3'], {
+    stdio: ['ignore', 'ignore', 'pipe', fd],
+    env: { PATH: `/usr/bin:/bin:${process.env.PATH}` },
+    encoding: 'utf8',
+  });
+  if (status === 0) return fd;
+  fs.closeSync(fd);
+  if (status === 1 && stderr === '') return undefined;
+  throw new Error(`could not lock ${path} with flock, from util-linux: ${error?.message ?? stderr.trim()}`);
+}
+
+function lockOnBsd(path: string, mode: 'exclusive' | 'shared'): number | undefined {
+  const { O_CREAT, O_RDWR, O_NONBLOCK } = fs.constants;
+  try {
+    return fs.openSync(path, O_CREAT | O_RDWR | O_NONBLOCK | BSD_LOCK_FLAGS[mode], 0o600);
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code === 'EAGAIN') return undefined;
+    throw error;
+  }
+}
+
+export class LocalDirectory implements Directory {
+  /** The directory must exist. */
+  constructor(private readonly path: string) {}
+
+  pathOf(name: string): string {
+    return join(this.path, name);
+  }
+
+  create(name: string): WritableFile {
+    return new LocalFile(this.pathOf(name), 'wx');
+  }
+
+  open(name: string): ReadableFile {
+    return new LocalFile(this.pathOf(name), 'r');
+  }
+
+  list(): Promise<string[]> {
+    return readdir(this.path);
+  }
+
+  remove(name: string): Promise<void> {
+    return rm(this.pathOf(name), { force: true });
+  }
+
+  async sync(): Promise<void> {
+    const handle = await open(this.path, 'r');
+    try {
+      await handle.sync();
+    } finally {
+      await handle.close();
+    }
+  }
+}
+
+class LocalFile implements ReadableFile, WritableFile {
+  private readonly fd: number;
+
+  constructor(
+    private readonly path: string,
+    flags: 'r' | 'wx',
+  ) {
+    this.fd = fs.openSync(path, flags, 0o600);
+  }
+
+  sizeBytes(): number {
+    return fs.fstatSync(this.fd).size;
+  }
+
+  read(target: Uint8Array, at: number, length: number, position: number): number {
+    let done = 0;
+    try {
+      while (done < length) {
+        const count = fs.readSync(this.fd, target, at + done, length - done, position + done);
+        if (count === 0) break;
+        done += count;
+      }
+    } catch (error) {
+      throw this.named(error);
+    }
+    return done;
+  }
+
+  write(bytes: Uint8Array, position: number): void {
+    try {
+      for (let done = 0; done < bytes.length; ) {
+        done += fs.writeSync(this.fd, bytes, done, bytes.length - done, position + done);
+      }
+    } catch (error) {
+      throw this.named(error);
+    }
+  }
+
+  sync(): Promise<void> {
+    return fdatasync(this.fd).catch((error) => Promise.reject(this.named(error)));
+  }
+
+  syncBlocking(): void {
+    try {
+      fs.fdatasyncSync(this.fd);
+    } catch (error) {
+      throw this.named(error);
+    }
+  }
+
+  close(): void {
+    try {
+      fs.closeSync(this.fd);
+    } catch {
+      // The descriptor is freed even so, and whatever had to be durable was synced before.
+    }
+  }
+
+  /** Node's errors from calls on a descriptor do not say which file it was. */
+  private named(error: unknown): unknown {
+    if (error instanceof Error) error.message += ` '${this.path}'`;
+    return error;
+  }
+}

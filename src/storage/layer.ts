@@ -1,0 +1,52 @@
+import type { ByteWriter } from '../types/byte-writer.js';
+import { type Memory, memoryOf } from '../types/bytes.js';
+import type { RankRange } from './block/rank.js';
+import type { EntryBatch, FieldSchema } from './entry-batch.js';
+
+/** A tree is a stack of layers, newest first. For each key, the newest layer that has an entry decides. */
+export interface Layer {
+  /**
+   * Looks up the key at `start` to `end` of `key`. For a row, it appends the fields of `projection`
+   * to `out` as a record's value. It may give other fields as null.
+   */
+  find(key: DataView, start: number, end: number, projection: Projection, out: ByteWriter): Finding;
+  scan(request: ScanRequest): EntrySource;
+  /** Entries from `start` up to `end`, roughly. Zero only if there is certainly none. */
+  estimateEntries(start: Bound, end: Bound | null): number;
+  /** Keys inside the range, in order, that lie about `entriesApart` apart. */
+  sampleKeys(start: Bound, end: Bound | null, entriesApart: number): Uint8Array[];
+}
+
+export type Finding = 'row' | 'tombstone' | 'absent';
+
+/** Some of a tree's fields, in rising order. */
+export interface Projection {
+  readonly schema: readonly FieldSchema[];
+  readonly fields: readonly number[];
+}
+
+export interface ScanRequest extends Projection {
+  /** Without it, a batch that lies wholly inside the range may come with no keys. */
+  readonly needsKeys: boolean;
+  readonly bufferBlocks: number;
+  readonly bufferBytes: number;
+  /** A block may be skipped if one of these fields has no rank in its range. */
+  readonly ranks: readonly { readonly field: number; readonly range: RankRange }[];
+  readonly statistics: { blocksRead: number; blocksSkipped: number };
+}
+
+export interface EntrySource {
+  /**
+   * The entries after the last batch, or undefined if none of them is below `end`. The source skips
+   * ahead towards `start`, but a batch may overhang both limits. Neither limit ever moves back.
+   */
+  next(start: Bound, end: Bound | null): EntryBatch | undefined;
+}
+
+/** A key as the limit of a range. */
+export type Bound = Memory;
+
+export function boundOf(key: Uint8Array): Bound {
+  // Node's pool makes this copy cheaper than asking a small array for its ArrayBuffer.
+  return memoryOf(Buffer.from(key));
+}

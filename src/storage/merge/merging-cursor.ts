@@ -1,0 +1,134 @@
+import { compareBytes } from '../../types/bytes.js';
+import type { KeyRange } from '../../types/key-range.js';
+import { rowNumbers } from '../../types/vector-builder.js';
+import type { EntryBatch } from '../entry-batch.js';
+import { EntryBuilder, sliceEntries } from '../entry-builder.js';
+import { type Bound, boundOf, type Layer, type ScanRequest } from '../layer.js';
+import { firstRowReaching, Window } from './window.js';
+
+/** A stretch of one layer this long is handed on where it lies. Shorter ones are copied together. */
+const MIN_UNCOPIED_ENTRIES = 256;
+const MAX_GATHERED_ENTRIES = 4096;
+/** Bounds the work of one call when range after range is empty. */
+const MAX_RANGES_PER_CALL = 64;
+
+/** The newest entry of each key in a stack of layers, in key order. */
+export class MergingCursor {
+  private readonly windows: Window[];
+  private readonly gathered: EntryBuilder;
+  private rangeIndex = -1;
+  private start: Bound | undefined;
+  private end: Bound | null = null;
+  /** Set by `chooseStretch`: the end of the rows to take from the window that it returns. */
+  private stretchEnd = 0;
+
+  /** `layers` come newest first, and `ranges` are normalised. */
+  constructor(
+    layers: readonly Layer[],
+    private readonly ranges: readonly KeyRange[],
+    request: ScanRequest,
+    private readonly tombstones: 'keep' | 'drop',
+  ) {
+    const needsKeys = request.needsKeys || layers.length > 1;
+    // Only the oldest layer may skip blocks: a skipped entry of a newer one would uncover the row that it hides.
+    const ranksOf = (depth: number): ScanRequest['ranks'] => (depth === layers.length - 1 ? request.ranks : []);
+    this.windows = layers.map(
+      (layer, depth) => new Window(layer.scan({ ...request, needsKeys, ranks: ranksOf(depth) })),
+    );
+    this.gathered = new EntryBuilder(
+      request.fields.map((field) => request.schema[field]),
+      request.needsKeys,
+    );
+    this.nextRange();
+  }
+
+  /** Undefined at the end. A batch may be empty, which keeps the work of each call small. */
+  next(): EntryBatch | undefined {
+    this.gathered.clear();
+    for (let tried = 0; tried < MAX_RANGES_PER_CALL; tried++) {
+      if (this.start === undefined) return undefined;
+      const ready: Window[] = [];
+      for (const window of this.windows) {
+        let state = window.fill(this.start, this.end);
+        if (state === 'empty') state = window.fill(this.start, this.end);
+        if (state === 'empty') return this.gathered.batch();
+        if (state === 'ready') ready.push(window);
+      }
+      if (ready.length > 0) return this.merge(ready);
+      this.nextRange();
+    }
+    return this.gathered.batch();
+  }
+
+  /** Makes later batches start at the first key that is at least `key`. */
+  seek(key: Uint8Array): void {
+    while (this.end !== null && Buffer.compare(this.end.bytes, key) <= 0) this.nextRange();
+    if (this.start !== undefined && Buffer.compare(this.start.bytes, key) < 0) this.start = boundOf(key);
+  }
+
+  private nextRange(): void {
+    const range = this.ranges[++this.rangeIndex];
+    this.start = range && boundOf(range.start);
+    this.end = range?.end ? boundOf(range.end) : null;
+  }
+
+  /** Takes entries until a window runs out, since what follows in that layer is not known yet. */
+  private merge(ready: readonly Window[]): EntryBatch {
+    const { gathered } = this;
+    for (let isFirst = true; ; isFirst = false) {
+      const window = this.chooseStretch(ready);
+      const { batch, row } = window;
+      const end = this.stretchEnd;
+      const isWholeAnswer = end - row >= MIN_UNCOPIED_ENTRIES || (isFirst && end === window.limit);
+      if (isFirst && isWholeAnswer && (batch.deleted === null || this.tombstones === 'keep')) {
+        window.row = end;
+        return sliceEntries(batch, row, end);
+      }
+      this.gather(batch, row, end);
+      window.row = end;
+      if (gathered.rowCount >= MAX_GATHERED_ENTRIES || ready.some(isUsedUp)) return gathered.batch();
+    }
+  }
+
+  /** Finds the window with the least key, and how far it leads. It steps other windows past entries that this hides. */
+  private chooseStretch(ready: readonly Window[]): Window {
+    let least = ready[0];
+    for (let i = 1; i < ready.length; i++) if (compareHeads(ready[i], least) < 0) least = ready[i];
+    let end = least.limit;
+    for (const other of ready) {
+      if (other === least) continue;
+      if (compareHeads(other, least) === 0) other.row++;
+      if (isUsedUp(other)) {
+        end = least.row + 1;
+      } else {
+        const { view, starts, ends } = other.keys;
+        end = firstRowReaching(least.keys, least.row + 1, end, view, starts[other.row], ends[other.row]);
+      }
+    }
+    this.stretchEnd = end;
+    return least;
+  }
+
+  private gather(batch: EntryBatch, from: number, to: number): void {
+    const rows = rowNumbers(to);
+    const { deleted } = batch;
+    if (deleted === null || this.tombstones === 'keep') {
+      this.gathered.append(batch, rows, from, to);
+      return;
+    }
+    for (let start = from; start < to; ) {
+      let end = start;
+      while (end < to && deleted[end] === 0) end++;
+      if (end > start) this.gathered.append(batch, rows, start, end);
+      start = end + 1;
+    }
+  }
+}
+
+function isUsedUp(window: Window): boolean {
+  return window.row === window.limit;
+}
+
+function compareHeads({ keys: a, row: i }: Window, { keys: b, row: j }: Window): number {
+  return compareBytes(a.view, a.starts[i], a.ends[i], b.view, b.starts[j], b.ends[j]);
+}

@@ -1,0 +1,112 @@
+// Verified blocks, in memory that all threads share. Only lookups use it: a scan would sweep it
+// clean, and reads from the operating system's cache in large pieces anyway.
+//
+// It is a ring. An insert advances the head and overwrites the oldest entries. A reader takes no
+// lock: it reads an entry in place, and then checks that the head has not come round to it meanwhile.
+//
+//   words 0 and 1   the head, and the writers' lock
+//   slots           a hash table of tickets. A ticket is the head, in units, when its entry was made
+//   ring            entries: three words of identity, padding to one unit, then the bytes
+
+import { threadId } from 'node:worker_threads';
+import { type Memory, memoryOf } from '../../types/bytes.js';
+
+const HEAD = 0;
+const LOCK = 1;
+const FIRST_SLOT = 16;
+const UNIT_BYTES = 64;
+const RING_BYTES_PER_SLOT = 1024;
+const WAYS = 4;
+
+/** Identifies a segment among all that this process will ever see. */
+export interface CacheIdentity {
+  readonly high: number;
+  readonly low: number;
+}
+
+export class BlockCache {
+  readonly memory: Memory;
+  private readonly words: Int32Array;
+  private readonly slotCount: number;
+  private readonly ringStart: number;
+  private readonly ringUnits: number;
+  /** The ticket of the entry that `find` last returned. */
+  private ticket = 0;
+
+  /** The size is rounded down to a power of two, from 64 kB to 1 GB. Pages cost nothing until they are used. */
+  static allocate(sizeBytes: number): SharedArrayBuffer {
+    const ringBytes = 2 ** Math.min(30, Math.max(16, Math.floor(Math.log2(sizeBytes))));
+    return new SharedArrayBuffer(4 * (FIRST_SLOT + ringBytes / RING_BYTES_PER_SLOT) + ringBytes);
+  }
+
+  constructor(buffer: SharedArrayBuffer) {
+    const ringBytes = 2 ** Math.floor(Math.log2(buffer.byteLength));
+    this.memory = memoryOf(Buffer.from(buffer));
+    this.words = new Int32Array(buffer);
+    this.slotCount = ringBytes / RING_BYTES_PER_SLOT;
+    this.ringStart = buffer.byteLength - ringBytes;
+    this.ringUnits = ringBytes / UNIT_BYTES;
+  }
+
+  /** Where the item's bytes are in `memory`, or -1. Trust nothing read there until `isIntact` says so. */
+  find(segment: CacheIdentity, item: number): number {
+    const { words } = this;
+    const head = Atomics.load(words, HEAD);
+    const bucket = this.bucketOf(segment, item);
+    for (let slot = bucket; slot < bucket + WAYS; slot++) {
+      const ticket = words[slot];
+      if ((head - ticket) >>> 0 > this.ringUnits) continue;
+      const entry = this.offsetOf(ticket) >> 2;
+      if (words[entry] === segment.high && words[entry + 1] === segment.low && words[entry + 2] === ~item) {
+        this.ticket = ticket;
+        return (entry << 2) + UNIT_BYTES;
+      }
+    }
+    return -1;
+  }
+
+  /** Whether the entry last found has stayed whole until now. */
+  isIntact(): boolean {
+    return (Atomics.load(this.words, HEAD) - this.ticket) >>> 0 <= this.ringUnits;
+  }
+
+  /** Does nothing if the item is very large or another thread is inserting. */
+  insert(segment: CacheIdentity, item: number, bytes: Uint8Array): void {
+    const { words, ringUnits } = this;
+    const units = 1 + Math.ceil(bytes.length / UNIT_BYTES);
+    if (units > ringUnits / 16 || Atomics.compareExchange(words, LOCK, 0, threadId + 1) !== 0) return;
+    const head = words[HEAD];
+    const unitsBeforeEnd = ringUnits - (head & (ringUnits - 1));
+    const ticket = (head + (units > unitsBeforeEnd ? unitsBeforeEnd : 0)) | 0;
+    Atomics.exchange(words, HEAD, (ticket + units) | 0);
+
+    const offset = this.offsetOf(ticket);
+    words[offset >> 2] = segment.high;
+    words[(offset >> 2) + 1] = segment.low;
+    words[(offset >> 2) + 2] = 0;
+    this.memory.bytes.set(bytes, offset + UNIT_BYTES);
+    Atomics.store(words, (offset >> 2) + 2, ~item);
+
+    const bucket = this.bucketOf(segment, item);
+    let oldest = bucket;
+    for (let slot = bucket + 1; slot < bucket + WAYS; slot++) {
+      if ((ticket - words[slot]) >>> 0 > (ticket - words[oldest]) >>> 0) oldest = slot;
+    }
+    Atomics.store(words, oldest, ticket);
+    Atomics.store(words, LOCK, 0);
+  }
+
+  /** Frees the lock if that thread died holding it. */
+  forgetThread(deadThreadId: number): void {
+    Atomics.compareExchange(this.words, LOCK, deadThreadId + 1, 0);
+  }
+
+  private bucketOf(segment: CacheIdentity, item: number): number {
+    const hash = Math.imul(segment.low + item, 0x9e3779b1);
+    return FIRST_SLOT + ((hash ^ (hash >>> 15)) & (this.slotCount - WAYS));
+  }
+
+  private offsetOf(ticket: number): number {
+    return this.ringStart + (ticket & (this.ringUnits - 1)) * UNIT_BYTES;
+  }
+}

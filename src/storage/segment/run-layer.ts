@@ -1,0 +1,156 @@
+import { ByteWriter } from '../../types/byte-writer.js';
+import { hashBytes, ownedCopy } from '../../types/bytes.js';
+import { mayContain } from '../block/bloom-filter.js';
+import { copyField, findKey } from '../block/chunk-lookup.js';
+import type { Bound, EntrySource, Finding, Layer, Projection, ScanRequest } from '../layer.js';
+import { writeNullField } from '../record.js';
+import type { SegmentInfo } from '../segment-info.js';
+import type { SegmentStore } from '../segment-store.js';
+import { RunSource } from './run-source.js';
+import { BLOOM_CHUNK, FIRST_FIELD_CHUNK, KEY_CHUNK, type SegmentIndex, TOMBSTONE_CHUNK } from './segment-index.js';
+import type { SegmentReader } from './segment-reader.js';
+import { compareKey, firstSegmentReaching } from './segment-search.js';
+
+/** Holds what a lookup reads on a cache miss. */
+let missBuffer = new ByteWriter();
+const MAX_KEPT_BUFFER_BYTES = 2 ** 20;
+
+/** A sorted run of disjoint segments, as a layer. */
+export class RunLayer implements Layer {
+  constructor(
+    private readonly store: SegmentStore,
+    private readonly segments: readonly SegmentInfo[],
+  ) {}
+
+  find(key: DataView, start: number, end: number, projection: Projection, out: ByteWriter): Finding {
+    const segment = this.segments[firstSegmentReaching(this.segments, key, start, end)];
+    if (segment === undefined || compareKey(segment.firstKey, key, start, end) > 0) return 'absent';
+    const reader = this.store.reader(segment);
+    const { index } = reader;
+    const block = index.blockFor(key, start, end);
+    if (!this.passesFilter(reader, block, hashBytes(key, start, end))) return 'absent';
+
+    const { cache } = this.store;
+    const cached = cache.find(reader, 2 * block + 1);
+    if (cached >= 0) {
+      const { length } = out;
+      try {
+        const finding = findInBlock(cache.memory.view, cached, index, block, key, start, end, projection, out);
+        if (cache.isIntact()) return finding;
+      } catch (error) {
+        if (cache.isIntact()) throw error;
+      }
+      out.length = length;
+    }
+    const view = this.load(reader, block, 2 * block + 1, KEY_CHUNK, index.chunkCount);
+    return findInBlock(view, 0, index, block, key, start, end, projection, out);
+  }
+
+  scan(request: ScanRequest): EntrySource {
+    return new RunSource(this.store, this.segments, request);
+  }
+
+  estimateEntries(start: Bound, end: Bound | null): number {
+    let total = 0;
+    for (const segment of this.segmentsWithin(start, end)) {
+      if (liesWithin(segment, start, end)) {
+        total += segment.rowCount;
+      } else {
+        const { index } = this.store.reader(segment);
+        const [first, last] = blocksWithin(index, start, end);
+        // The two ends cover half a block each on average, and a range inside one block mostly far less.
+        total += Math.ceil((Math.max(last - first, 1 / 64) * segment.rowCount) / index.blockCount);
+      }
+    }
+    return total;
+  }
+
+  sampleKeys(start: Bound, end: Bound | null, entriesApart: number): Uint8Array[] {
+    const keys: Uint8Array[] = [];
+    let entries = 0;
+    for (const segment of this.segmentsWithin(start, end)) {
+      const { index } = this.store.reader(segment);
+      const [first, last] = blocksWithin(index, start, end);
+      for (let block = first; block <= last; entries += index.rowCount(block++)) {
+        if (entries < entriesApart) continue;
+        keys.push(ownedCopy(index.firstKey(block)));
+        entries = 0;
+      }
+    }
+    return keys;
+  }
+
+  private *segmentsWithin(start: Bound, end: Bound | null): Generator<SegmentInfo> {
+    const { segments } = this;
+    for (let i = firstSegmentReaching(segments, start.view, 0, start.bytes.length); i < segments.length; i++) {
+      if (end !== null && compareKey(segments[i].firstKey, end.view, 0, end.bytes.length) >= 0) return;
+      yield segments[i];
+    }
+  }
+
+  private passesFilter(reader: SegmentReader, block: number, hash: number): boolean {
+    const { cache } = this.store;
+    const sizeBytes = reader.index.chunkSize(block, BLOOM_CHUNK);
+    const cached = cache.find(reader, 2 * block);
+    if (cached >= 0) {
+      const passes = mayContain(cache.memory.view, cached, sizeBytes, hash);
+      if (cache.isIntact()) return passes;
+    }
+    return mayContain(this.load(reader, block, 2 * block, BLOOM_CHUNK, KEY_CHUNK), 0, sizeBytes, hash);
+  }
+
+  private load(reader: SegmentReader, block: number, item: number, firstChunk: number, endChunk: number): DataView {
+    if (missBuffer.bytes.length > MAX_KEPT_BUFFER_BYTES) missBuffer = new ByteWriter();
+    missBuffer.length = 0;
+    reader.readChunks(block, firstChunk, endChunk, missBuffer);
+    this.store.cache.insert(reader, item, missBuffer.written());
+    return missBuffer.view;
+  }
+}
+
+/** The block lies in `view` from `at`, starting with its key chunk. */
+function findInBlock(
+  view: DataView,
+  at: number,
+  index: SegmentIndex,
+  block: number,
+  key: DataView,
+  start: number,
+  end: number,
+  { schema, fields }: Projection,
+  out: ByteWriter,
+): Finding {
+  const count = index.rowCount(block);
+  const row = findKey(view, at, count, key, start, end);
+  if (row < 0) return 'absent';
+  const origin = at - index.chunkStart(block, KEY_CHUNK);
+  if (index.chunkSize(block, TOMBSTONE_CHUNK) > 0) {
+    const byte = view.getUint8(origin + index.chunkStart(block, TOMBSTONE_CHUNK) + (row >> 3));
+    if ((byte & (1 << (row & 7))) !== 0) return 'tombstone';
+  }
+  let written = 0;
+  for (const field of fields) {
+    for (; written < Math.min(field, index.fieldCount); written++) writeNullField(out);
+    if (field >= index.fieldCount) break;
+    copyField(
+      out,
+      schema[field].storageClass,
+      view,
+      origin + index.chunkStart(block, FIRST_FIELD_CHUNK + field),
+      count,
+      row,
+    );
+    written++;
+  }
+  return 'row';
+}
+
+function liesWithin({ firstKey, lastKey }: SegmentInfo, start: Bound, end: Bound | null): boolean {
+  if (compareKey(firstKey, start.view, 0, start.bytes.length) < 0) return false;
+  return end === null || compareKey(lastKey, end.view, 0, end.bytes.length) < 0;
+}
+
+function blocksWithin(index: SegmentIndex, start: Bound, end: Bound | null): [first: number, last: number] {
+  const first = index.blockFor(start.view, 0, start.bytes.length);
+  return [first, end === null ? index.blockCount - 1 : index.blockFor(end.view, 0, end.bytes.length)];
+}

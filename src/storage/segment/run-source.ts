@@ -1,0 +1,152 @@
+import { ByteWriter } from '../../types/byte-writer.js';
+import type { BytesVector, Vector } from '../../types/vector.js';
+import { ChunkReader, readBitmap } from '../block/chunk-reader.js';
+import type { EntryBatch, FieldSchema } from '../entry-batch.js';
+import type { Bound, EntrySource, ScanRequest } from '../layer.js';
+import { beginRecord, endKey, endRecord } from '../record.js';
+import { RecordDecoder } from '../record-decoder.js';
+import type { SegmentInfo } from '../segment-info.js';
+import type { SegmentStore } from '../segment-store.js';
+import { FIRST_FIELD_CHUNK, KEY_CHUNK, type SegmentIndex, TOMBSTONE_CHUNK } from './segment-index.js';
+import type { SegmentReader } from './segment-reader.js';
+import { compareKey, firstSegmentReaching } from './segment-search.js';
+
+const EMPTY_BATCH: EntryBatch = { rowCount: 0, keys: null, deleted: null, fields: [] };
+
+/** Scans a run, reading only the chunks that are wanted. */
+export class RunSource implements EntrySource {
+  private segment = 0;
+  private block = 0;
+  private start: Bound | undefined;
+  /** Starts at one block and doubles, so that a scan which stops early or jumps about has read little in vain. */
+  private blocksPerBatch = 1;
+  private readonly buffer = new ByteWriter(0);
+  private readonly keys = new ChunkReader('bytes', this.buffer);
+  private readonly fields: ChunkReader[];
+  /** Where each chunk of the block being read lies in the buffer. */
+  private readonly chunkOffsets: number[] = [];
+
+  constructor(
+    private readonly store: SegmentStore,
+    private readonly segments: readonly SegmentInfo[],
+    private readonly request: ScanRequest,
+  ) {
+    this.fields = request.fields.map((field) => new ChunkReader(request.schema[field].storageClass, this.buffer));
+  }
+
+  next(start: Bound, end: Bound | null): EntryBatch | undefined {
+    if (start !== this.start) this.skipTo(start);
+    const info = this.segments[this.segment];
+    if (info === undefined || (end !== null && compareKey(info.firstKey, end.view, 0, end.bytes.length) >= 0)) {
+      return undefined;
+    }
+    const reader = this.store.reader(info);
+    const { index } = reader;
+    const startsBelowEnd = (block: number): boolean =>
+      end === null || index.compareFirstKey(block, end.view, 0, end.bytes.length) < 0;
+    if (!startsBelowEnd(this.block)) return undefined;
+
+    const blocks = this.takeBlocks(index, startsBelowEnd);
+    const overhangs = blocks.length > 0 && this.overhangs(reader, blocks[0], start, end);
+    if (this.block === index.blockCount) {
+      this.segment++;
+      this.block = 0;
+    }
+    return blocks.length === 0 ? EMPTY_BATCH : this.read(reader, blocks, this.request.needsKeys || overhangs);
+  }
+
+  private skipTo(start: Bound): void {
+    this.start = start;
+    const { length } = start.bytes;
+    const segment = firstSegmentReaching(this.segments, start.view, 0, length);
+    if (segment < this.segment) return;
+    const info = this.segments[segment];
+    const isInside = info !== undefined && compareKey(info.firstKey, start.view, 0, length) < 0;
+    const block = isInside ? this.store.reader(info).index.blockFor(start.view, 0, length) : 0;
+    if (segment === this.segment && block <= this.block) return;
+    this.segment = segment;
+    this.block = block;
+    this.blocksPerBatch = 1;
+  }
+
+  /** Chooses the next batch's blocks from the current segment, and moves past them. */
+  private takeBlocks(index: SegmentIndex, startsBelowEnd: (block: number) => boolean): number[] {
+    const { ranks, statistics, bufferBlocks, bufferBytes } = this.request;
+    const blocks: number[] = [];
+    let sizeBytes = 0;
+    for (; this.block < index.blockCount && blocks.length < this.blocksPerBatch; this.block++) {
+      const { block } = this;
+      if (!startsBelowEnd(block)) break;
+      if (ranks.some(({ field, range }) => field < index.fieldCount && !index.mayOverlap(block, field, range))) {
+        statistics.blocksSkipped++;
+        continue;
+      }
+      sizeBytes += index.chunkStart(block, index.chunkCount);
+      if (sizeBytes > bufferBytes && blocks.length > 0) break;
+      blocks.push(block);
+    }
+    statistics.blocksRead += blocks.length;
+    this.blocksPerBatch = Math.min(2 * this.blocksPerBatch, bufferBlocks);
+    return blocks;
+  }
+
+  /** Whether the blocks from `first` up to the current one may hold keys outside the range. */
+  private overhangs({ index, info }: SegmentReader, first: number, start: Bound, end: Bound | null): boolean {
+    if (index.compareFirstKey(first, start.view, 0, start.bytes.length) < 0) return true;
+    if (end === null) return false;
+    if (this.block < index.blockCount) return index.compareFirstKey(this.block, end.view, 0, end.bytes.length) > 0;
+    return compareKey(info.lastKey, end.view, 0, end.bytes.length) >= 0;
+  }
+
+  private read(reader: SegmentReader, blocks: readonly number[], withKeys: boolean): EntryBatch {
+    const { index } = reader;
+    const { fields, schema } = this.request;
+    const rowCount = blocks.reduce((total, block) => total + index.rowCount(block), 0);
+    const stored = fields.filter((field) => field < index.fieldCount).map((field) => FIRST_FIELD_CHUNK + field);
+    const chunks = withKeys ? [KEY_CHUNK, TOMBSTONE_CHUNK, ...stored] : [TOMBSTONE_CHUNK, ...stored];
+
+    this.buffer.length = 0;
+    if (withKeys) this.keys.begin(rowCount);
+    for (const field of this.fields) field.begin(rowCount);
+    let deleted: Uint8Array | null = null;
+    let row = 0;
+    for (const block of blocks) {
+      const count = index.rowCount(block);
+      const offsets = this.readChunks(reader, block, chunks);
+      if (withKeys) this.keys.appendChunk(offsets[KEY_CHUNK], count);
+      if (index.chunkSize(block, TOMBSTONE_CHUNK) > 0) {
+        deleted ??= new Uint8Array(rowCount);
+        readBitmap(this.buffer.view, offsets[TOMBSTONE_CHUNK], count, deleted, row);
+      }
+      for (let i = 0; i < stored.length; i++) this.fields[i].appendChunk(offsets[stored[i]], count);
+      row += count;
+    }
+    for (let i = stored.length; i < fields.length; i++)
+      this.fields[i].appendRepeated(fillOf(schema[fields[i]]), rowCount);
+
+    const keys = withKeys ? (this.keys.vector() as BytesVector) : null;
+    return { rowCount, keys, deleted, fields: this.fields.map((field) => field.vector()) };
+  }
+
+  /** Reads chunks that lie next to each other with one call. */
+  private readChunks(reader: SegmentReader, block: number, chunks: readonly number[]): readonly number[] {
+    const { index } = reader;
+    for (let i = 0; i < chunks.length; ) {
+      const first = chunks[i];
+      const origin = this.buffer.length - index.chunkStart(block, first);
+      let end = first;
+      for (; i < chunks.length && chunks[i] === end; i++, end++)
+        this.chunkOffsets[end] = origin + index.chunkStart(block, end);
+      reader.readChunks(block, first, end, this.buffer);
+    }
+    return this.chunkOffsets;
+  }
+}
+
+/** The value that a field has in entries older than it, as a vector of one row. */
+function fillOf(field: FieldSchema): Vector {
+  const record = new ByteWriter(16);
+  endKey(record, beginRecord(record));
+  endRecord(record, 0);
+  return new RecordDecoder([field]).decode(record, new Int32Array(1), 0, 1).fields[0];
+}

@@ -1,0 +1,136 @@
+import { ByteWriter } from '../../types/byte-writer.js';
+import { compareBytes } from '../../types/bytes.js';
+import type { BytesVector } from '../../types/vector.js';
+import { rowNumbers } from '../../types/vector-builder.js';
+import { MAX_BLOCK_ROWS } from '../block/chunk-format.js';
+import type { FieldSchema, KeyedBatch } from '../entry-batch.js';
+import { EntryBuilder, sliceEntries } from '../entry-builder.js';
+import type { Directory } from '../files/file-system.js';
+import type { SegmentInfo } from '../segment-info.js';
+import { SegmentWriter } from './segment-writer.js';
+
+/** How large the writer makes things. Readers do not depend on it. */
+export interface SegmentSizes {
+  /** Before encoding. A lookup that misses the cache reads one block, and a scan makes a call for each. */
+  readonly blockBytes: number;
+  readonly segmentBytes: number;
+}
+
+export const DEFAULT_SEGMENT_SIZES: SegmentSizes = { blockBytes: 64 * 1024, segmentBytes: 32 * 2 ** 20 };
+
+/** Wide rows stretch a block, up to this many times its size, rather than leave it too few to scan by column. */
+const MAX_BLOCK_STRETCH = 4;
+const FEW_ROWS = 128;
+
+/** Writes one sorted run, cutting it into blocks and segments. */
+export class RunWriter {
+  private readonly buffer = new ByteWriter();
+  private readonly previousKey = new ByteWriter();
+  /** Entries that have not filled a block yet. */
+  private readonly pending: EntryBuilder;
+  private blockBytes = 0;
+  private current: SegmentWriter | undefined;
+  private readonly names: string[] = [];
+  private readonly finished: SegmentInfo[] = [];
+  private readonly syncs: Promise<void>[] = [];
+
+  constructor(
+    private readonly directory: Directory,
+    private readonly newName: () => string,
+    private readonly fields: readonly FieldSchema[],
+    private readonly sizes: SegmentSizes,
+  ) {
+    this.pending = new EntryBuilder(fields, true);
+  }
+
+  /** Keys must rise strictly, across batches too. Large batches are encoded where they lie, with no copy. */
+  append(batch: KeyedBatch): void {
+    const strings = [batch.keys, ...batch.fields.filter((vector) => vector.kind === 'bytes')];
+    for (let from = 0; from < batch.rowCount; ) {
+      const to = this.fillBlock(strings, from, batch.rowCount);
+      const isFull = this.isFull(this.pending.rowCount + to - from);
+      if (isFull && this.pending.rowCount === 0) {
+        this.writeBlock(sliceEntries(batch, from, to));
+      } else {
+        this.pending.append(sliceEntries(batch, from, to), rowNumbers(to - from), 0, to - from);
+        if (isFull) this.writePending();
+      }
+      from = to;
+    }
+  }
+
+  /** Resolves once every segment is synced. */
+  async finish(): Promise<SegmentInfo[]> {
+    this.writePending();
+    this.finishSegment();
+    await Promise.all(this.syncs);
+    if (this.finished.length > 0) await this.directory.sync();
+    return this.finished;
+  }
+
+  /** Deletes what was written. It does not fail: recovery removes what it misses. */
+  abandon(): void {
+    this.current?.file.close();
+    this.current = undefined;
+    for (const name of this.names.splice(0)) this.directory.remove(name).catch(() => {});
+  }
+
+  /** Counts rows from `from` into the open block until it is full, and returns the row after them. */
+  private fillBlock(strings: readonly BytesVector[], from: number, end: number): number {
+    const numberBytes = 8 * (this.fields.length + 1 - strings.length);
+    const held = this.pending.rowCount - from;
+    let row = from;
+    do {
+      let rowBytes = numberBytes;
+      for (let i = 0; i < strings.length; i++) rowBytes += strings[i].ends[row] - strings[i].starts[row];
+      this.blockBytes += rowBytes;
+      row++;
+    } while (row < end && !this.isFull(held + row));
+    return row;
+  }
+
+  private isFull(rowCount: number): boolean {
+    const limitBytes = this.sizes.blockBytes * (rowCount < FEW_ROWS ? MAX_BLOCK_STRETCH : 1);
+    return this.blockBytes >= limitBytes || rowCount === MAX_BLOCK_ROWS;
+  }
+
+  private writePending(): void {
+    if (this.pending.rowCount > 0) this.writeBlock(this.pending.batch() as KeyedBatch);
+    this.pending.clear();
+  }
+
+  private writeBlock(block: KeyedBatch): void {
+    this.checkOrder(block);
+    if (this.current === undefined) {
+      const name = this.newName();
+      this.current = new SegmentWriter(name, this.directory.create(name), this.fields.length, this.buffer);
+      this.names.push(name);
+    }
+    this.current.writeBlock(block);
+    this.blockBytes = 0;
+    if (this.current.sizeBytes >= this.sizes.segmentBytes) this.finishSegment();
+  }
+
+  /** Keys out of order would pass every checksum and then hide rows, so they must not reach the disk. */
+  private checkOrder({ keys: { view, starts, ends }, rowCount }: KeyedBatch): void {
+    const { previousKey } = this;
+    let ordered = compareBytes(previousKey.view, 0, previousKey.length, view, starts[0], ends[0]) < 0;
+    for (let row = 1; ordered && row < rowCount; row++) {
+      ordered = compareBytes(view, starts[row - 1], ends[row - 1], view, starts[row], ends[row]) < 0;
+    }
+    if (!ordered) throw new Error('the keys of a run do not rise');
+    previousKey.length = 0;
+    previousKey.copy(view, starts[rowCount - 1], ends[rowCount - 1]);
+  }
+
+  /** The sync goes on beside the writing of the next segment. */
+  private finishSegment(): void {
+    if (this.current === undefined) return;
+    const { file } = this.current;
+    this.finished.push(this.current.finish());
+    this.current = undefined;
+    const sync = file.sync().finally(() => file.close());
+    sync.catch(() => {});
+    this.syncs.push(sync);
+  }
+}
