@@ -179,8 +179,10 @@ export type Inquiry =
 
 export type Administration =
   | { readonly kind: 'kill'; readonly processId: number; readonly queryOnly: boolean }
-  /** `backup to 'DIRECTORY'` and `restore from 'DIRECTORY'`, a directory of the server's. */
-  | { readonly kind: 'backup' | 'restore'; readonly directory: string }
+  /** `backup to stdout`. */
+  | { readonly kind: 'backup' }
+  /** `restore from stdin`. */
+  | { readonly kind: 'restore'; readonly replace: boolean }
   /** `check database`. */
   | { readonly kind: 'check' }
   | {
