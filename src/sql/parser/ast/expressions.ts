@@ -49,7 +49,8 @@ export type Expression =
   | Cast
   | Call
   | Constructor
-  | Subscript;
+  | Subscript
+  | Field;
 
 export type Literal = Positioned &
   (
@@ -183,12 +184,20 @@ export interface Call extends Name {
   readonly distinct: boolean;
   readonly orderBy: readonly OrderItem[];
   readonly filter?: Expression;
+  /** A window. It has no frame clause. */
+  readonly over?: { readonly partitionBy: readonly Expression[]; readonly orderBy: readonly OrderItem[] };
 }
 
 /** `(a, b)` or `row(a)`, and `array[a, b]`. */
 export interface Constructor extends Positioned {
   readonly kind: 'row' | 'array';
   readonly items: readonly Expression[];
+}
+
+/** `(record).name`. */
+export interface Field extends Name {
+  readonly kind: 'field';
+  readonly record: Expression;
 }
 
 export interface Subscript extends Positioned {

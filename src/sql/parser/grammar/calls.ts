@@ -38,9 +38,20 @@ export function parseCall(cursor: TokenCursor, { position, schema, name }: Quali
     filter = parseExpression(cursor);
     cursor.expect(')');
   }
-  cursor.refuse({ over: 'a window function (OVER)' });
+  const over = cursor.accept('over') ? parseWindow(cursor) : undefined;
   const distinct = quantifier === 'distinct';
-  return { kind: 'call', position, schema, name, arguments: values, star, distinct, orderBy, filter };
+  return { kind: 'call', position, schema, name, arguments: values, star, distinct, orderBy, filter, over };
+}
+
+function parseWindow(cursor: TokenCursor): Call['over'] {
+  if (cursor.atName) throw cursor.unsupported('a named window');
+  return cursor.parenthesized(() => {
+    const partitionBy = cursor.accept('partition', 'by') ? cursor.list(parseExpression) : [];
+    const orderBy = parseOrderBy(cursor);
+    cursor.refuse({ rows: 'a window frame', range: 'a window frame', groups: 'a window frame' });
+    if (cursor.atName) throw cursor.unsupported('a named window');
+    return { partitionBy, orderBy };
+  });
 }
 
 /** A call with a syntax of its own, if one starts here. */

@@ -29,9 +29,11 @@ export function parsePrimary(cursor: TokenCursor): Expression {
     throw cursor.unexpected("Write a string in 'single quotes', and a name in straight double quotes.");
   if (!cursor.at('(')) throw cursor.unexpected();
   const inside = parseParenthesizedItems(cursor);
-  cursor.refuse({ '.': 'selecting a field of a composite value' });
   if (!Array.isArray(inside)) return { kind: 'scalarSubquery', position, query: inside };
-  return inside.length === 1 ? inside[0] : { kind: 'row', position, items: inside };
+  if (inside.length > 1) return { kind: 'row', position, items: inside };
+  if (!cursor.accept('.')) return inside[0];
+  cursor.refuse({ '*': 'expanding a record with .*' });
+  return { kind: 'field', position, record: inside[0], name: cursor.label() };
 }
 
 /** A subquery or a list of expressions. `((select 1) + 2)` and `((select 1) union select 2)` begin alike. */
