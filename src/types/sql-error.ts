@@ -17,6 +17,7 @@ export const SqlState = {
   invalidTimeZoneDisplacement: '22009',
   substringError: '22011',
   divisionByZero: '22012',
+  intervalFieldOverflow: '22015',
   invalidEscapeCharacter: '22019',
   invalidRegularExpression: '2201B',
   invalidArgumentForLogarithm: '2201E',

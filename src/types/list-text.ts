@@ -1,0 +1,64 @@
+// The text forms of arrays, `{a,"b c",NULL}`, and of records, `(a,"b c",)`.
+
+import { isSpace, quoted, trimSpaces } from './input-errors.js';
+import { notSupported, SqlError, SqlState } from './sql-error.js';
+
+export function formatArray(items: readonly (string | null)[]): string {
+  const shown = items.map((item) => {
+    if (item === null) return 'NULL';
+    return /^(null)?$|[{},"\\ \t-\r]/i.test(item) ? `"${item.replace(/["\\]/g, '\\$&')}"` : item;
+  });
+  return `{${shown.join(',')}}`;
+}
+
+export function formatRecord(items: readonly (string | null)[]): string {
+  const shown = items.map((item) => {
+    if (item === null) return '';
+    return /^$|[(),"\\ \t-\r]/.test(item) ? `"${item.replace(/["\\]/g, '$&$&')}"` : item;
+  });
+  return `(${shown.join(',')})`;
+}
+
+export function multidimensionalArray(): SqlError {
+  return notSupported('an array of more than one dimension');
+}
+
+export function splitArray(text: string): (string | null)[] {
+  const malformed = (): SqlError =>
+    new SqlError(SqlState.invalidTextRepresentation, `malformed array literal: ${quoted(text)}`);
+  const trimmed = trimSpaces(text);
+  if (trimmed.startsWith('[')) throw notSupported('an array with explicit bounds');
+  if (!trimmed.startsWith('{') || !trimmed.endsWith('}')) throw malformed();
+  const body = trimSpaces(trimmed.slice(1, -1));
+  if (body.startsWith('{')) throw multidimensionalArray();
+
+  const items: (string | null)[] = [];
+  for (let start = 0; body !== '' && start <= body.length; ) {
+    const end = itemEnd(body, start);
+    const item = trimItem(body.slice(start, end));
+    const isQuoted = item.startsWith('"');
+    const bare = item.replace(/\\./gs, '_');
+    if (!(isQuoted ? /^"[^"\\]*"$/ : /^[^"{}\\]+$/).test(bare)) throw malformed();
+    items.push(/^null$/i.test(item) ? null : (isQuoted ? item.slice(1, -1) : item).replace(/\\(.)/gs, '$1'));
+    start = end + 1;
+  }
+  return items;
+}
+
+/** The position of the first comma that is neither quoted nor escaped. */
+function itemEnd(body: string, start: number): number {
+  let inQuotes = false;
+  for (let at = start; at < body.length; at++) {
+    if (body[at] === '\\') at++;
+    else if (body[at] === '"') inQuotes = !inQuotes;
+    else if (body[at] === ',' && !inQuotes) return at;
+  }
+  return body.length;
+}
+
+/** An escaped space at the end is part of the item. */
+function trimItem(item: string): string {
+  const trimmed = trimSpaces(item);
+  const endsInEscape = trimmed.replace(/\\./gs, '').endsWith('\\') && isSpace(item.charCodeAt(item.length - 1));
+  return endsInEscape ? trimmed + item[item.lastIndexOf('\\') + 1] : trimmed;
+}
