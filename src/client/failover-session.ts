@@ -11,6 +11,13 @@ const DEFAULT_DATABASE = 'test';
 const IGNORE_RESULTS: ResultSink = { columns() {}, row: () => undefined, copyData: () => undefined, complete() {} };
 const ROLL_BACK = 'Run "rollback", then the whole transaction again.';
 
+/** The statement finished, but its caller had canceled it and did not get all of its result. */
+function lateCancelError(query: OutgoingQuery): JaguarError {
+  if (query.isRead()) return canceledError();
+  const message = 'the statement took effect before it could be canceled; the rest of its result was dropped';
+  return new JaguarError(ClientState.resultDropped, message);
+}
+
 /**
  * A session that outlives its connection. After a loss it moves to the next server that answers, with
  * its database and settings. It repeats only a read that has returned nothing, and never a write.
@@ -60,6 +67,7 @@ export class FailoverSession {
       if (!this.connection.isLost) {
         this.#settings.record(query.statements, request.tags, this.connection.transactionStatus);
         if (request.error !== undefined) throw request.error;
+        if (request.hasDiscarded) throw lateCancelError(query);
         return;
       }
       // A server that gave a reason, such as `kill`, did not mean the statement to run again.
@@ -67,7 +75,7 @@ export class FailoverSession {
         this.connection.transactionStatus === 'idle' &&
         !request.hasDelivered &&
         request.error === undefined &&
-        query.kinds().every((kind) => kind === 'read');
+        query.isRead();
       if (!isRepeatable || repeatsLeft === 0) throw this.#lossError(query, request);
     }
   }
@@ -105,7 +113,7 @@ export class FailoverSession {
     const wasInTransaction = this.connection.transactionStatus !== 'idle';
     const mayHaveCommitted = wasInTransaction
       ? kinds.includes('commit') || (kinds.includes('rollback') && kinds.length > 1)
-      : !(request.isSendingData && kinds.length === 1) && kinds.some((kind) => kind !== 'read');
+      : !(request.isSendingData && kinds.length === 1) && !query.isRead();
     this.#noteLostTransaction();
     if (kinds.at(-1) === 'commit' || kinds.at(-1) === 'rollback') this.#isTransactionLost = false;
 

@@ -27,6 +27,7 @@ export const ClientState = {
   /** The connection broke, and what was under way may have committed. */
   outcomeUnknown: '08007',
   invalidParameter: '22023',
+  resultDropped: '24000',
   transactionAborted: '25P02',
   loginRefused: '28000',
   wrongPassword: '28P01',

@@ -54,6 +54,10 @@ export class OutgoingQuery implements RequestPlan {
     return this.statements.map(({ text }) => kindOf(text));
   }
 
+  isRead(): boolean {
+    return this.kinds().every((kind) => kind === 'read');
+  }
+
   copySource(statementIndex: number): CopyMessages {
     const file = this.#files.get(statementIndex);
     if (file !== undefined) return file.messages(this.options.onProgress);

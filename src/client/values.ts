@@ -24,6 +24,14 @@ export const TypeOid = {
   numeric: 1700,
 } as const;
 
+const NUMERIC_TYPES = new Set<number>(
+  (['smallint', 'integer', 'bigint', 'oid', 'real', 'double', 'numeric'] as const).map((name) => TypeOid[name]),
+);
+
+export function isNumeric(typeOid: number): boolean {
+  return NUMERIC_TYPES.has(typeOid);
+}
+
 const INSTANT = /^(\d+)-(\d\d)-(\d\d) (\d\d):(\d\d):(\d\d)(?:\.(\d+))?([+-])(\d\d)(?::(\d\d))?(?::(\d\d))?( BC)?$/;
 
 function parseBigint(text: string): number | bigint {

@@ -7,6 +7,7 @@ import { fromServerError, pg } from './pg.js';
 const DEFAULT_CONNECT_TIMEOUT_MS = 10_000;
 const KEEP_ALIVE_DELAY_MS = 10_000;
 const UNVERIFIED_TLS = { rejectUnauthorized: false };
+const WEAK_LOGIN = 'it asked for the password itself, which a Jaguar server never does';
 
 const REASONS: Readonly<Record<string, string>> = {
   ECONNREFUSED: 'nothing is listening there',
@@ -26,6 +27,10 @@ type Prepare = (client: Client) => void;
 async function attempt(config: ClientConfig, prepare: Prepare): Promise<Client> {
   const client = new pg.Client(config);
   prepare(client);
+  // Jaguar only ever asks for SCRAM. Whatever asks for more is not to be given the password.
+  for (const request of ['authenticationCleartextPassword', 'authenticationMD5Password']) {
+    client.connection.on(request, () => client.connection.stream.destroy(new Error(WEAK_LOGIN)));
+  }
   try {
     await client.connect();
     return client;

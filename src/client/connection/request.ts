@@ -36,6 +36,9 @@ export class Request implements Submittable {
   /** Called when the sink fails, so that the server's work can be stopped. */
   onAbandoned: (() => void) | undefined;
 
+  /** Whether the sink has missed part of the result. */
+  hasDiscarded = false;
+
   #isDiscarding = false;
   #waitingFor: Promise<void> | undefined;
 
@@ -66,7 +69,6 @@ export class Request implements Submittable {
       this.error ??= reason;
       this.#endData(() => this.sender.sendCopyFail(reason.message));
     } else if (this.#waitingFor !== undefined) {
-      this.error ??= reason;
       this.#isDiscarding = true;
       this.sender.stream.resume();
     }
@@ -128,7 +130,10 @@ export class Request implements Submittable {
   }
 
   #deliver(give: () => Promise<void> | undefined): void {
-    if (this.#isDiscarding) return;
+    if (this.#isDiscarding) {
+      this.hasDiscarded = true;
+      return;
+    }
     try {
       const room = give();
       if (room !== undefined && room !== this.#waitingFor) this.#pauseUntil(room);
