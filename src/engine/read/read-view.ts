@@ -5,6 +5,7 @@ import type { StoredValue, Value } from '../../types/value.js';
 import type { BytesVector, Vector } from '../../types/vector.js';
 import type { Index, Table } from '../catalog/schema.js';
 import type { TreeLayout } from '../catalog/tree-layout.js';
+import type { SharedLayer } from './layers.js';
 
 /** The data as one statement sees it. It never changes, and is valid until its transaction ends. */
 export interface ReadView {
@@ -14,7 +15,7 @@ export interface ReadView {
 }
 
 export interface SharedView {
-  readonly kind: 'shared view';
+  readonly trees: ReadonlyMap<number, readonly SharedLayer[]>;
 }
 
 /** Columns are named by their position in the table, or by ROW_KEY or TREE_KEY. The layout must hold them. */

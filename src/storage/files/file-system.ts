@@ -6,7 +6,7 @@ export interface FileSystem {
   /** Opens a directory, first creating it durably if need be. */
   directory(path: string): Promise<Directory>;
   /** Holds `path` until the lock is released or the process ends. Undefined if someone else holds it. */
-  tryLock(path: string, mode: 'exclusive' | 'shared'): Promise<FileLock | undefined>;
+  tryLock(path: string): Promise<FileLock | undefined>;
 }
 
 export interface FileLock {

@@ -7,8 +7,8 @@ import type { Directory, FileLock, FileSystem, ReadableFile, WritableFile } from
 
 const fdatasync = promisify(fs.fdatasync);
 
-/** BSD's flags for taking a lock while opening, which Node passes through but does not name. */
-const BSD_LOCK_FLAGS = { shared: 0x10, exclusive: 0x20 };
+/** BSD's flag for taking a lock while opening, which Node passes through but does not name. */
+const O_EXLOCK = 0x20;
 
 /** The operating system's files, on a local disk or on a mounted shared volume. */
 export const localFileSystem: FileSystem = {
@@ -21,8 +21,8 @@ export const localFileSystem: FileSystem = {
     return new LocalDirectory(directory);
   },
 
-  async tryLock(path: string, mode: 'exclusive' | 'shared'): Promise<FileLock | undefined> {
-    const fd = process.platform === 'linux' ? lockOnLinux(path, mode) : lockOnBsd(path, mode);
+  async tryLock(path: string): Promise<FileLock | undefined> {
+    const fd = process.platform === 'linux' ? lockOnLinux(path) : lockOnBsd(path);
     return fd === undefined ? undefined : { release: () => fs.closeSync(fd) };
   },
 };
@@ -31,9 +31,9 @@ export const localFileSystem: FileSystem = {
  * Node has no flock(2). But such a lock belongs to the open file and not to the process that took
  * it, so flock(1) can take it on our descriptor and exit, and the kernel frees it when we die.
  */
-function lockOnLinux(path: string, mode: 'exclusive' | 'shared'): number | undefined {
+function lockOnLinux(path: string): number | undefined {
   const fd = fs.openSync(path, 'a+', 0o600);
-  const { status, error, stderr } = spawnSync('flock', [mode === 'shared' ? '-s' : '-x', '-n', '3'], {
+  const { status, error, stderr } = spawnSync('flock', ['-x', '-n', '3'], {
     stdio: ['ignore', 'ignore', 'pipe', fd],
     env: { PATH: `/usr/bin:/bin:${process.env.PATH}` },
     encoding: 'utf8',
@@ -44,10 +44,10 @@ function lockOnLinux(path: string, mode: 'exclusive' | 'shared'): number | undef
   throw new Error(`could not lock ${path} with flock, from util-linux: ${error?.message ?? stderr.trim()}`);
 }
 
-function lockOnBsd(path: string, mode: 'exclusive' | 'shared'): number | undefined {
+function lockOnBsd(path: string): number | undefined {
   const { O_CREAT, O_RDWR, O_NONBLOCK } = fs.constants;
   try {
-    return fs.openSync(path, O_CREAT | O_RDWR | O_NONBLOCK | BSD_LOCK_FLAGS[mode], 0o600);
+    return fs.openSync(path, O_CREAT | O_RDWR | O_NONBLOCK | O_EXLOCK, 0o600);
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code === 'EAGAIN') return undefined;
     throw error;

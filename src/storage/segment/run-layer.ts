@@ -19,7 +19,7 @@ const MAX_KEPT_BUFFER_BYTES = 2 ** 20;
 export class RunLayer implements Layer {
   constructor(
     private readonly store: SegmentStore,
-    private readonly segments: readonly SegmentInfo[],
+    readonly segments: readonly SegmentInfo[],
   ) {}
 
   find(key: DataView, start: number, end: number, projection: Projection, out: ByteWriter): Finding {

@@ -1,0 +1,47 @@
+/** Entries are numbered from 1 with no gaps. The log does not know what they mean. */
+export interface LogEntry {
+  readonly position: number;
+  readonly payload: Uint8Array;
+}
+
+/** The state as of `position`, except for the rows of entries from `replayFrom` on, which only the log holds. */
+export interface Checkpoint {
+  readonly position: number;
+  readonly replayFrom: number;
+  readonly manifest: Uint8Array;
+}
+
+/** The one ordered history of a database. The deployment modes differ only in where it lives. */
+export interface CommitLog {
+  /** Present when other servers share the log. */
+  readonly cluster?: Cluster;
+
+  readCheckpoint(): Promise<Checkpoint | undefined>;
+  /** The entries from `from` on, at least as far as the head was when the call began. Throws LogTrimmed. */
+  read(from: number): AsyncIterable<LogEntry>;
+  /**
+   * Adds an entry if the head is still `expectedHead`, and resolves true once it is durable. If it
+   * throws, the entry was not added, unless `isOutcomeUnknown` says otherwise. One call at a time.
+   */
+  append(expectedHead: number, payload: Uint8Array): Promise<boolean>;
+  /** Also trims the entries that the checkpoint makes needless. */
+  writeCheckpoint(checkpoint: Checkpoint): Promise<void>;
+  close(): Promise<void>;
+}
+
+/** Hints about the other servers. Safety never rests on them: that comes from `append` alone. */
+export interface Cluster {
+  /** Calls back, often needlessly and sometimes not at all, when the log may have grown past `position`. */
+  watch(wake: (position: number) => void): void;
+  /** Says that this server is alive and reads nothing older than `oldestPosition`. It lapses unless repeated. */
+  announce(server: string, oldestPosition: number): Promise<void>;
+  /** The announcements that have not lapsed. */
+  announcements(): Promise<Map<string, number>>;
+}
+
+/** The reader has fallen behind the log's start, and must begin again from the checkpoint. */
+export class LogTrimmed extends Error {
+  constructor(position: number) {
+    super(`entry ${position} is no longer in the log`);
+  }
+}
