@@ -10,9 +10,11 @@ export interface StatementText {
 const BLANKS = /\s+/y;
 const LINE_COMMENT = /--[^\r\n]*/y;
 const COMMENT_MARK = /\/\*|\*\//g;
-/** A dollar sign inside a word opens nothing, so words are passed over whole. */
-const WORD = /[\p{L}\p{N}_][\p{L}\p{M}\p{N}_$]*/uy;
-const OPENING_QUOTE = /[eE]?'|["‘’“]|\$(?:[\p{L}_][\p{L}\p{N}_]*)?\$/uy;
+/** To the server, all that is beyond ASCII is a letter, except the blanks, dashes and quotes of typeset text. */
+const LETTER = String.raw`A-Za-z_\x80-\x9f\xa1-\u2012\u2020-\ufefe\uff00-\uffff`;
+/** A dollar sign or a final E inside a word opens nothing, so words are passed over whole. */
+const WORD = new RegExp(`[${LETTER}][${LETTER}\\d$]*`, 'y');
+const OPENING_QUOTE = new RegExp(`[eE]?'|["‘’]|\\$(?:[${LETTER}][${LETTER}\\d]*)?\\$`, 'y');
 
 /** What matters inside each kind of quote. Group 1 is the end, and the other matches are escapes. */
 const INSIDE_QUOTES: Readonly<Record<string, RegExp>> = {
@@ -20,9 +22,8 @@ const INSIDE_QUOTES: Readonly<Record<string, RegExp>> = {
   "e'": /\\.|''|(')/gs,
   "E'": /\\.|''|(')/gs,
   '"': /""|(")/g,
-  '‘': /''|’’|(['’])/g,
-  '’': /''|’’|(['’])/g,
-  '“': /(["”])/g,
+  '‘': /['’]{2}|(['’])/g,
+  '’': /['’]{2}|(['’])/g,
 };
 
 function matchAt(pattern: RegExp, text: string, at: number): RegExpExecArray | null {
