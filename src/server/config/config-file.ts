@@ -1,8 +1,5 @@
-// jaguar.conf holds `KEY=value` lines and `#` comments. Keys match in any letter case, the last line
-// for a key wins, and an empty value means the default. Quotes protect a value's spaces and `#`.
-
-import { readFileSync, statSync } from 'node:fs';
 import { relative, resolve } from 'node:path';
+import { ConfigError, keyOf, LINE_BREAK, readConfigText, unquote } from './config-lines.js';
 import type { Home } from './home.js';
 import {
   conflictsIn,
@@ -13,23 +10,9 @@ import {
   settingsSchema,
 } from './schema.js';
 
-const MAX_FILE_BYTES = 1 << 20;
-const MAX_PROBLEMS_SHOWN = 10;
 const MAX_QUOTED_LENGTH = 60;
-const LINE_BREAK = /\r\n|\r|\n/;
-const CLOSING_QUOTES: Readonly<Record<string, string>> = { '"': '"', "'": "'", '“': '”', '‘': '’' };
 
 export type SettingValues = { readonly [Name in SettingName]?: string | number | boolean | readonly string[] };
-
-export class ConfigError extends Error {
-  override readonly name = 'ConfigError';
-
-  constructor(file: string, problems: readonly string[]) {
-    const shown = problems.slice(0, MAX_PROBLEMS_SHOWN);
-    if (problems.length > shown.length) shown.push(`and ${problems.length - shown.length} more`);
-    super(shown.length === 1 ? `${file}: ${shown[0]}` : `${file} has errors:\n  ${shown.join('\n  ')}`);
-  }
-}
 
 /** The settings of a home, with absolute paths. A home with no `jaguar.conf` has the defaults. */
 export function readSettings(home: Home): Settings {
@@ -65,6 +48,13 @@ export function parseSettings(text: string, home: Home): Settings {
   return settings;
 }
 
+/** What the text assigns, with no check of the values. Throws for a line that is not a known key's. */
+export function assignedSettings(text: string, file: string): Partial<Record<SettingName, string>> {
+  const { assignments, problems } = readAssignments(text);
+  if (problems.length > 0) throw new ConfigError(file, problems);
+  return Object.fromEntries([...assignments].flatMap(([name, { value }]) => (value === '' ? [] : [[name, value]])));
+}
+
 /**
  * `text` with the given settings changed in place and all else kept, comments included. A setting
  * that it lacks is added at the end, and one given as undefined is removed.
@@ -81,18 +71,6 @@ export function withSettings(text: string, values: SettingValues): string {
     if (value !== undefined) lines.splice(at, 0, `${name}=${formatValue(name, value)}`);
   }
   return lines.map((line) => `${line}\n`).join('');
-}
-
-/** The text of a configuration file, or nothing if there is none. */
-export function readConfigText(file: string): string {
-  const stats = statSync(file, { throwIfNoEntry: false });
-  if (stats === undefined) return '';
-  if (!stats.isFile()) throw new ConfigError(file, ['it is not a file']);
-  if (stats.size > MAX_FILE_BYTES) throw new ConfigError(file, ['it is over 1 MB, too large to be a configuration']);
-  const bytes = readFileSync(file);
-  const encoding =
-    bytes[0] === 0xff && bytes[1] === 0xfe ? 'utf-16le' : bytes[0] === 0xfe && bytes[1] === 0xff ? 'utf-16be' : 'utf-8';
-  return new TextDecoder(encoding).decode(bytes);
 }
 
 interface Assignments {
@@ -117,23 +95,6 @@ function readAssignments(text: string): Assignments {
     else result.assignments.set(name, { value, line });
   }
   return result;
-}
-
-function keyOf(line: string): string | undefined {
-  const equals = line.indexOf('=');
-  return equals < 0 ? undefined : line.slice(0, equals).trim().toUpperCase();
-}
-
-/** The value without its quotes and trailing comment, or undefined if the quotes are wrong. */
-function unquote(rest: string): string | undefined {
-  const trimmed = rest.trim();
-  const closing = CLOSING_QUOTES[trimmed.charAt(0)];
-  if (closing === undefined) {
-    const comment = rest.search(/\s#/);
-    return (comment < 0 ? rest : rest.slice(0, comment)).trim();
-  }
-  const end = trimmed.indexOf(closing, 1);
-  return end > 0 && /^\s*(#|$)/.test(trimmed.slice(end + 1)) ? trimmed.slice(1, end) : undefined;
 }
 
 function formatValue(name: SettingName, value: NonNullable<SettingValues[SettingName]>): string {

@@ -112,7 +112,6 @@ export const RESTART_SETTINGS: readonly SettingName[] = [
   'CACHE_SIZE',
   'SESSION_THREADS',
   'POOL_THREADS',
-  'MAX_CONNECTIONS',
   'METRICS_PORT',
   'METRICS_ADDRESS',
 ];
@@ -139,10 +138,4 @@ export function conflictsIn(settings: Settings): string[] {
   }
   if (settings.METRICS_PORT === settings.PORT) conflicts.push('METRICS_PORT must differ from PORT');
   return conflicts;
-}
-
-/** The host by which a program on the server's own machine reaches it. */
-export function localHostOf({ LISTEN_ADDRESS }: Pick<Settings, 'LISTEN_ADDRESS'>): string {
-  if (LISTEN_ADDRESS === '0.0.0.0') return '127.0.0.1';
-  return LISTEN_ADDRESS === '::' ? '::1' : LISTEN_ADDRESS;
 }
