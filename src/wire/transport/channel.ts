@@ -1,0 +1,118 @@
+import { writeSync } from 'node:fs';
+import type { OnReadOpts, Socket } from 'node:net';
+import { type SecureContext, TLSSocket } from 'node:tls';
+import { type Memory, memoryOf } from '../../types/bytes.js';
+
+const KEEPALIVE_DELAY_MS = 30_000;
+/** How long a client gets to take our last words. Closing at once could reset the connection and lose them. */
+const LINGER_MS = 2000;
+
+/** Every socket of this thread reads into this one buffer. */
+const readBuffer = memoryOf(Buffer.allocUnsafeSlow(128 << 10));
+
+/** A connection that has been accepted, and that nothing has read from yet. */
+export interface AcceptedSocket {
+  readonly descriptor: number;
+  open(onread: OnReadOpts): Socket;
+}
+
+export interface ChannelListener {
+  /** The first `length` bytes of `memory` have arrived. They are valid only during the call. */
+  receive(memory: Memory, length: number): void;
+  /** `isBlocked` has become false. */
+  drained(): void;
+  /** The client has gone, or the channel was ended and has closed. */
+  disconnected(): void;
+}
+
+/** A client's socket, plain or encrypted. Reads and most writes allocate nothing. */
+export class Channel {
+  readonly address: string;
+  private socket: Socket;
+  private readonly descriptor: number;
+  private queuedWrites = 0;
+  private isPaused = false;
+  private isEnding = false;
+
+  constructor(
+    accepted: AcceptedSocket,
+    private readonly listener: ChannelListener,
+  ) {
+    this.descriptor = accepted.descriptor;
+    this.socket = accepted.open({
+      buffer: readBuffer.bytes,
+      callback: (length) => {
+        if (!this.isEnding) listener.receive(readBuffer, length);
+        return !this.isPaused;
+      },
+    });
+    this.address = this.socket.remoteAddress?.replace(/^::ffff:(?=\d+\.)/, '') ?? 'unknown';
+    this.socket.setNoDelay(true).setKeepAlive(true, KEEPALIVE_DELAY_MS);
+    this.socket.once('close', () => listener.disconnected());
+    this.closeOnHangUp(this.socket);
+  }
+
+  get isEncrypted(): boolean {
+    return this.socket instanceof TLSSocket;
+  }
+
+  /** Whether output is waiting for the client to read. */
+  get isBlocked(): boolean {
+    return this.queuedWrites > 0;
+  }
+
+  /** Everything from here on is TLS. Nothing may be waiting to be written. */
+  startTls(secureContext: SecureContext): void {
+    const secure = new TLSSocket(this.socket, { isServer: true, secureContext });
+    secure.on('data', (chunk: Buffer) => {
+      if (!this.isEnding) this.listener.receive(memoryOf(chunk), chunk.length);
+    });
+    // A TLSSocket that no tls.Server made reports a failed handshake only under this name.
+    secure.on('_tlsError', () => secure.destroy());
+    this.closeOnHangUp(secure);
+    this.socket = secure;
+  }
+
+  /** Sends the first `length` bytes. The caller may reuse them at once. */
+  write(bytes: Buffer, length: number): void {
+    // After `destroy` the descriptor may already be another file's.
+    if (this.socket.destroyed || this.isEnding) return;
+    const written = this.queuedWrites === 0 && !this.isEncrypted ? this.writeDirectly(bytes, length) : 0;
+    if (written === length) return;
+    this.queuedWrites++;
+    this.socket.write(Buffer.from(bytes.subarray(written, length)), () => {
+      if (--this.queuedWrites === 0) this.listener.drained();
+    });
+  }
+
+  setPaused(isPaused: boolean): void {
+    if (isPaused === this.isPaused) return;
+    this.isPaused = isPaused;
+    if (isPaused) this.socket.pause();
+    else this.socket.resume();
+  }
+
+  /** Closes after what was written, and drops whatever else arrives. */
+  end(): void {
+    if (this.isEnding || this.socket.destroyed) return;
+    this.isEnding = true;
+    this.setPaused(false);
+    const linger = setTimeout(() => this.socket.destroy(), LINGER_MS);
+    this.socket.once('close', () => clearTimeout(linger)).end();
+  }
+
+  /** One system call, where the stream would add a request object and a tick. Returns the number of bytes taken. */
+  private writeDirectly(bytes: Buffer, length: number): number {
+    try {
+      return writeSync(this.descriptor, bytes, 0, length);
+    } catch {
+      // The stream waits if the socket was only full, and meets the same error if it is broken.
+      return 0;
+    }
+  }
+
+  private closeOnHangUp(socket: Socket): void {
+    const close = (): void => void socket.destroy();
+    socket.on('error', close).on('end', close);
+  }
+}
