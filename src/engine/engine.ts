@@ -32,4 +32,11 @@ export interface Engine {
    * Work that keeps losing reserves its tables, so it cannot starve.
    */
   transact<T>(work: (transaction: Transaction) => T | Promise<T>, signal?: AbortSignal): Promise<T>;
+
+  /** Writes the rows in memory to segments, and makes a checkpoint. */
+  flush(): Promise<void>;
+  /** Flushes, then merges each table and index into one run. */
+  compact(): Promise<void>;
+  /** Reads the checkpoint and the log again, and fails if either is damaged. */
+  verifyLog(): Promise<void>;
 }

@@ -1,6 +1,7 @@
 import type { FieldSchema } from '../../storage/entry-batch.js';
 import { storageClassOf } from '../../types/data-type.js';
 import { isDecodable, type KeyPart, keyEncodingOf } from '../../types/key-encoding.js';
+import type { Catalog, Relation } from './catalog.js';
 import type { Index, Table } from './schema.js';
 
 /** A pseudo-column of bytes: the row's encoded key in its table. An index holds it too. */
@@ -22,6 +23,8 @@ export class TreeLayout {
   private static readonly cache = new WeakMap<Table, Map<number, TreeLayout>>();
 
   readonly treeId: number;
+  /** The position of every column of the table. */
+  readonly allColumns: readonly number[];
   /** The columns that the tree is sorted by. Rows of an index that tie on them are in the table's order. */
   readonly keyColumns: readonly number[];
   readonly keyParts: readonly KeyPart[];
@@ -40,19 +43,26 @@ export class TreeLayout {
     return layout;
   }
 
+  /** The tree must be in the catalog. */
+  static ofTree(catalog: Catalog, treeId: number): TreeLayout {
+    const { table, index } = catalog.relationOfTree(treeId) as Relation;
+    return TreeLayout.of(table, index);
+  }
+
   private constructor(
     readonly table: Table,
     readonly index: Index | undefined,
   ) {
     const order = index?.columns ?? table.key.map((column) => ({ column, descending: false, nullsFirst: false }));
     this.treeId = (index ?? table).treeId;
+    this.allColumns = table.columns.map((_, column) => column);
     this.keyColumns = order.map(({ column }) => column);
     this.keyParts = order.map(({ column, descending, nullsFirst }) => {
       const { type, notNull } = table.columns[column];
       return { encoding: keyEncodingOf(type), descending, nulls: notNull ? 'never' : nullsFirst ? 'first' : 'last' };
     });
     if (index === undefined) {
-      this.fieldColumns = table.columns.map((_, column) => column).filter((column) => this.keyPartOf(column) < 0);
+      this.fieldColumns = this.allColumns.filter((column) => this.keyPartOf(column) < 0);
     } else {
       this.fieldColumns = index.unique ? [ROW_KEY] : [];
     }

@@ -52,8 +52,11 @@ export interface Transaction {
   /** Makes the commit fail if anyone else has written to the table since the snapshot, as an index build needs. */
   requireUnchanged(table: Table): void;
 
-  /** Resolves once the changes are durable. Fails with 40001 if another commit came first. Either way it has ended. */
-  commit(): Promise<void>;
+  /**
+   * Resolves once the changes are durable, or fails with 40001 if another commit came first. Either
+   * way the transaction has ended. An abort takes effect only while the commit still waits for its turn.
+   */
+  commit(signal?: AbortSignal): Promise<void>;
   /** Does nothing if the transaction has ended. */
   rollback(): void;
 }
