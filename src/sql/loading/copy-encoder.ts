@@ -1,8 +1,14 @@
-import type { ByteWriter } from '../../types/byte-writer.js';
+import { LF } from '../../ingest/scan/characters.js';
+import { ByteWriter } from '../../types/byte-writer.js';
 import type { DataType } from '../../types/data-type.js';
+import type { FormatSettings } from '../../types/format-settings.js';
 import { notSupported } from '../../types/sql-error.js';
-import type { Vector } from '../../types/vector.js';
+import type { BytesVector, Vector } from '../../types/vector.js';
+import { isSentAsStored, type RowWriter, rowWriter } from '../../types/wire-writers.js';
+import { BINARY_SIGNATURE } from './binary-rows.js';
+import { FieldEscaper } from './copy-escaping.js';
 import type { CopyOption } from './copy-options.js';
+import { type CopySettings, checkCopyOptions } from './copy-settings.js';
 
 /** Writes the output of `COPY … TO` as whole CopyData messages, one for each row as the protocol requires. */
 export interface CopyEncoder {
@@ -13,11 +19,146 @@ export interface CopyEncoder {
   end(out: ByteWriter): void;
 }
 
+interface CopiedColumn {
+  readonly name: string;
+  readonly type: DataType;
+}
+
+const COPY_DATA = 0x64;
+
 /** Throws if the options are wrong. */
 export function createCopyEncoder(
-  _columns: readonly { readonly name: string; readonly type: DataType }[],
-  _options: readonly CopyOption[],
-  _timeZone: string,
+  columns: readonly CopiedColumn[],
+  options: readonly CopyOption[],
+  timeZone: string,
 ): CopyEncoder {
-  throw notSupported('COPY TO');
+  const names = columns.map(({ name }) => name);
+  const settings = checkCopyOptions(options, 'to', names);
+  if (!/^(?:utf-?8|unicode)$/i.test(settings.encoding ?? 'utf8'))
+    throw notSupported('COPY TO in an encoding other than UTF-8');
+  return settings.format === 'binary'
+    ? new BinaryEncoder(columns, { timeZone })
+    : new TextEncoder(columns, settings, { timeZone });
+}
+
+function beginMessage(out: ByteWriter): number {
+  out.reserve(5);
+  out.view.setUint8(out.length, COPY_DATA);
+  out.length += 5;
+  return out.length - 4;
+}
+
+function endMessage(out: ByteWriter, lengthAt: number): void {
+  out.view.setInt32(lengthAt, out.length - lengthAt);
+}
+
+/** The formats text and CSV. */
+class TextEncoder implements CopyEncoder {
+  readonly format = 'text';
+  private readonly escaper: FieldEscaper;
+  private readonly nullText: Buffer;
+  /** Null for a column whose text is its stored bytes. */
+  private readonly writers: readonly (RowWriter | null)[];
+  private readonly isForced: readonly boolean[];
+  private readonly printed = new ByteWriter();
+
+  constructor(
+    private readonly columns: readonly CopiedColumn[],
+    private readonly settings: CopySettings,
+    private readonly formatSettings: FormatSettings,
+  ) {
+    this.escaper = new FieldEscaper(settings, columns.length === 1);
+    this.nullText = Buffer.from(settings.nullText);
+    this.writers = columns.map(({ type }) => (isSentAsStored(type) ? null : rowWriter(type, 'text')));
+    this.isForced = columns.map((_, column) => settings.forceQuote.includes(column));
+  }
+
+  begin(out: ByteWriter): void {
+    if (this.settings.header === false) return;
+    const { printed } = this;
+    const message = beginMessage(out);
+    for (const [column, { name }] of this.columns.entries()) {
+      if (column > 0) out.uint8(this.settings.delimiter);
+      printed.length = 0;
+      printed.utf8(name);
+      this.escaper.write(out, printed.view, 0, printed.length, false);
+    }
+    out.uint8(LF);
+    endMessage(out, message);
+  }
+
+  rows(out: ByteWriter, columns: readonly Vector[], from: number, to: number): void {
+    const { escaper, writers, isForced, printed } = this;
+    const { delimiter } = this.settings;
+    for (let row = from; row < to; row++) {
+      const message = beginMessage(out);
+      for (let column = 0; column < writers.length; column++) {
+        if (column > 0) out.uint8(delimiter);
+        const vector = columns[column];
+        const writer = writers[column];
+        if (vector.nulls !== null && vector.nulls[row] !== 0) {
+          for (const byte of this.nullText) out.uint8(byte);
+        } else if (writer === null) {
+          const { view, starts, ends } = vector as BytesVector;
+          escaper.write(out, view, starts[row], ends[row], isForced[column]);
+        } else {
+          printed.length = 0;
+          writer(printed, vector, row, this.formatSettings);
+          escaper.write(out, printed.view, 0, printed.length, isForced[column]);
+        }
+      }
+      out.uint8(LF);
+      endMessage(out, message);
+    }
+  }
+
+  end(): void {
+    // These formats have no trailer.
+  }
+}
+
+/** The format that binary-rows.ts lays out. */
+class BinaryEncoder implements CopyEncoder {
+  readonly format = 'binary';
+  private readonly writers: readonly RowWriter[];
+  private hasHeader = false;
+
+  constructor(
+    columns: readonly CopiedColumn[],
+    private readonly formatSettings: FormatSettings,
+  ) {
+    this.writers = columns.map(({ type }) => rowWriter(type, 'binary'));
+  }
+
+  begin(): void {
+    // Drivers expect the header in one message with the first row.
+  }
+
+  rows(out: ByteWriter, columns: readonly Vector[], from: number, to: number): void {
+    for (let row = from; row < to; row++) {
+      const message = this.beginRow(out, this.writers.length);
+      for (let column = 0; column < this.writers.length; column++) {
+        const vector = columns[column];
+        const lengthAt = out.length;
+        out.uint32(0xffffffff);
+        if (vector.nulls !== null && vector.nulls[row] !== 0) continue;
+        this.writers[column](out, vector, row, this.formatSettings);
+        out.view.setInt32(lengthAt, out.length - lengthAt - 4);
+      }
+      endMessage(out, message);
+    }
+  }
+
+  end(out: ByteWriter): void {
+    endMessage(out, this.beginRow(out, -1));
+  }
+
+  private beginRow(out: ByteWriter, fieldCount: number): number {
+    const message = beginMessage(out);
+    if (!this.hasHeader) out.append(Buffer.concat([BINARY_SIGNATURE, Buffer.alloc(8)]));
+    this.hasHeader = true;
+    out.uint16(0);
+    out.view.setInt16(out.length - 2, fieldCount);
+    return message;
+  }
 }

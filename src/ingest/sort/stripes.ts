@@ -1,0 +1,79 @@
+import { keyEnd, keyStart, recordEnd } from '../../storage/record.js';
+import { compareBytes, memoryOf, ownedCopy } from '../../types/bytes.js';
+import type { KeyRange } from '../../types/key-range.js';
+import type { RunSlice, SortedRun } from './run.js';
+import { SORT_PADDING_BYTES, sortRecords } from './sort-records.js';
+
+/** One task's share of a merge: a range of keys, and where the runs hold it. Plain data. */
+export interface Stripe {
+  readonly range: KeyRange;
+  readonly slices: readonly RunSlice[];
+}
+
+/** Cuts runs into at most `count` stripes of about equal size, in key order. Slices keep the order of `runs`. */
+export function cutIntoStripes(runs: readonly SortedRun[], count: number): Stripe[] {
+  const splitters = count > 1 ? chooseSplitters(runs, count) : [];
+  const ranges = [new Uint8Array(0), ...splitters].map((start, i) => ({ start, end: splitters.at(i) ?? null }));
+  const views = splitters.map((splitter) => memoryOf(splitter).view);
+  const slicesByRun = runs.map((run) => sliceAt(views, run));
+  return ranges
+    .map((range, i) => ({ range, slices: slicesByRun.map((slices) => slices[i]).filter((s) => s.start < s.end) }))
+    .filter(({ slices }) => slices.length > 0);
+}
+
+function fileOffsetOf(view: DataView, sample: number): number {
+  return view.getFloat64(keyEnd(view, sample), true);
+}
+
+/** Distinct rising keys with about as many bytes of entries between each two. */
+function chooseSplitters(runs: readonly SortedRun[], count: number): Uint8Array[] {
+  const { bytes, view } = memoryOf(
+    Buffer.concat([...runs.map((run) => run.samples), Buffer.alloc(SORT_PADDING_BYTES)]),
+  );
+  const samples: number[] = [];
+  let at = 0;
+  let totalBytes = 0;
+  for (const run of runs) {
+    for (const end = at + run.samples.length; at < end; at = recordEnd(view, at)) {
+      // In this copy, a sample's value becomes the number of bytes that it stands for.
+      const next = recordEnd(view, at);
+      const nextOffset = next < end ? fileOffsetOf(view, next) : run.sizeBytes;
+      view.setFloat64(keyEnd(view, at), nextOffset - fileOffsetOf(view, at), true);
+      samples.push(at);
+    }
+    totalBytes += run.sizeBytes;
+  }
+  const sorted = Int32Array.from(samples);
+  sortRecords(view, sorted, sorted.length);
+  const splitters: Uint8Array[] = [];
+  let passedBytes = 0;
+  for (const sample of sorted) {
+    if (splitters.length < count - 1 && passedBytes >= ((splitters.length + 1) * totalBytes) / count) {
+      const key = ownedCopy(bytes, keyStart(sample), keyEnd(view, sample));
+      const previous = splitters.at(-1);
+      if (previous === undefined || Buffer.compare(previous, key) < 0) splitters.push(key);
+    }
+    passedBytes += view.getFloat64(keyEnd(view, sample), true);
+  }
+  return splitters;
+}
+
+/** A slice for each range. Neighbours overlap by the entries between the two samples around their splitter. */
+function sliceAt(splitters: readonly DataView[], { path, originBase, sizeBytes, samples }: SortedRun): RunSlice[] {
+  const { view } = memoryOf(samples);
+  const slices: RunSlice[] = [];
+  let sample = 0;
+  let lastBelow = 0;
+  for (const splitter of splitters) {
+    const start = lastBelow;
+    for (; sample < samples.length; sample = recordEnd(view, sample)) {
+      if (compareBytes(view, keyStart(sample), keyEnd(view, sample), splitter, 0, splitter.byteLength) >= 0) break;
+      lastBelow = fileOffsetOf(view, sample);
+    }
+    // The last sample is the last entry, so once it is passed the run has nothing for later ranges.
+    const isSpent = sample === samples.length;
+    if (isSpent) lastBelow = sizeBytes;
+    slices.push({ path, originBase, start, end: isSpent ? sizeBytes : fileOffsetOf(view, sample) });
+  }
+  return [...slices, { path, originBase, start: lastBelow, end: sizeBytes }];
+}

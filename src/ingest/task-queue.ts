@@ -1,0 +1,70 @@
+import type { Task } from '../engine/tasks/task.js';
+import type { IngestContext } from './ingest-context.js';
+
+/** More would only add memory: the session's thread cannot feed them. */
+const MAX_TASKS_UNDER_WAY = 12;
+
+/** The queues on this thread that have tasks under way. They share the pool between them. */
+const busyQueues = new Set<object>();
+
+/** Pool tasks whose results are wanted in the order in which they were started. Always call `stop`. */
+export class TaskQueue<Input, Output> {
+  private readonly pending: Promise<Output>[] = [];
+  private readonly controller = new AbortController();
+  private readonly forwardAbort = (): void => this.controller.abort(this.context.signal.reason);
+
+  constructor(
+    private readonly context: IngestContext,
+    private readonly task: Task<Input, Output>,
+  ) {
+    context.signal.addEventListener('abort', this.forwardAbort);
+  }
+
+  get length(): number {
+    return this.pending.length;
+  }
+
+  /** Whether a result should be taken before another task is started. */
+  get isFull(): boolean {
+    const share =
+      Math.min(2 * this.context.engine.pool.parallelism, MAX_TASKS_UNDER_WAY) / Math.max(busyQueues.size, 1);
+    return this.pending.length >= Math.max(share, 1);
+  }
+
+  start(input: Input, transfer?: readonly ArrayBuffer[]): void {
+    this.context.signal.throwIfAborted();
+    const result = this.context.engine.pool.run(this.task, input, { signal: this.controller.signal, transfer });
+    // A failure is met by `take` or `stop`, perhaps much later.
+    result.catch(() => {});
+    this.pending.push(result);
+    busyQueues.add(this);
+  }
+
+  /** The result of the oldest task. The queue must not be empty. */
+  async take(): Promise<Output> {
+    try {
+      return await this.pending[0];
+    } finally {
+      this.pending.shift();
+      if (this.pending.length === 0) busyQueues.delete(this);
+    }
+  }
+
+  /** Runs a task for each input, and hands over the results in order. */
+  async runAll(inputs: Iterable<Input>, accept: (output: Output) => void | Promise<void>): Promise<void> {
+    for (const input of inputs) {
+      while (this.isFull) await accept(await this.take());
+      this.start(input);
+    }
+    while (this.length > 0) await accept(await this.take());
+  }
+
+  /** Cancels the tasks still under way and waits for them. Returns the results that nobody took. */
+  async stop(): Promise<Output[]> {
+    this.context.signal.removeEventListener('abort', this.forwardAbort);
+    busyQueues.delete(this);
+    if (this.pending.length > 0) this.controller.abort();
+    const outcomes = await Promise.allSettled(this.pending.splice(0));
+    return outcomes.flatMap((outcome) => (outcome.status === 'fulfilled' ? [outcome.value] : []));
+  }
+}

@@ -1,0 +1,59 @@
+import type { Index, Table } from '../../engine/catalog/schema.js';
+import { ROW_KEY, TreeLayout } from '../../engine/catalog/tree-layout.js';
+import type { RowBatch } from '../../engine/read/read-view.js';
+import { writeIndexRecordAt } from '../../engine/write/record-encoder.js';
+import type { BytesVector } from '../../types/vector.js';
+import type { Run, SortedTarget } from '../sort/run.js';
+import { MAX_RUN_BYTES, RunBuilder } from '../sort/run-builder.js';
+
+const MIN_RUN_BYTES = 256 * 2 ** 10;
+
+/** Makes sorted runs of entries for some indexes from rows of their table. Call `release` when done with it. */
+export class IndexFeed {
+  /** The columns that each batch must have. The row's key is first. */
+  readonly columns: readonly number[];
+  private readonly sinks: readonly { readonly layout: TreeLayout; readonly builder: RunBuilder }[];
+
+  constructor(table: Table, indexes: readonly Index[], targets: readonly SortedTarget[]) {
+    const runBytes = Math.max(Math.floor(MAX_RUN_BYTES / indexes.length), MIN_RUN_BYTES);
+    this.sinks = indexes.map((index, i) => ({
+      layout: TreeLayout.of(table, index),
+      builder: new RunBuilder(targets[i], runBytes),
+    }));
+    this.columns = [ROW_KEY, ...new Set(this.sinks.flatMap(({ layout }) => layout.keyColumns))];
+  }
+
+  /** `lineOf` gives the line of a file that a row came from. */
+  addEntries(rows: RowBatch, lineOf?: (row: number) => number): void {
+    this.add(rows, false, lineOf);
+  }
+
+  addTombstones(rows: RowBatch): void {
+    this.add(rows, true, undefined);
+  }
+
+  /** The runs of each index. */
+  finish(): Run[][] {
+    return this.sinks.map(({ builder }) => builder.finish());
+  }
+
+  release(): void {
+    for (const { builder } of this.sinks) builder.release();
+  }
+
+  private add(
+    { rowCount, columns }: RowBatch,
+    isTombstone: boolean,
+    lineOf: ((row: number) => number) | undefined,
+  ): void {
+    const rowKeys = columns[0] as BytesVector;
+    for (const { layout, builder } of this.sinks) {
+      const indexed = layout.keyColumns.map((column) => columns[this.columns.indexOf(column)]);
+      for (let row = 0; row < rowCount; row++) {
+        builder.begin(lineOf === undefined ? 0 : lineOf(row));
+        writeIndexRecordAt(builder.out, layout, indexed, rowKeys, row, isTombstone);
+        builder.commit();
+      }
+    }
+  }
+}
