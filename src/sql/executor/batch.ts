@@ -1,6 +1,6 @@
 import type { DataType } from '../../types/data-type.js';
 import type { Value } from '../../types/value.js';
-import { type Vector, valueAt } from '../../types/vector.js';
+import { sliceVector, type Vector, valueAt } from '../../types/vector.js';
 import { rowNumbers } from '../../types/vector-builder.js';
 
 /**
@@ -26,4 +26,27 @@ export function denseBatch(columns: readonly Vector[], count: number): Batch {
 export function rowValues(types: readonly DataType[], batch: Batch, position: number): Value[] {
   const row = batch.rows[position];
   return types.map((type, column) => valueAt(type, batch.columns[column], row));
+}
+
+/** One more than the batch's last row number: the length of a vector that is to stand beside its columns. */
+export function extentOf({ rows, count }: Batch): number {
+  return rows[count - 1] + 1;
+}
+
+/** The selected rows at the positions from `from` up to `to`. */
+export function sliceBatch(batch: Batch, from: number, to: number): Batch {
+  return { columns: batch.columns, rows: from === 0 ? batch.rows : batch.rows.subarray(from), count: to - from };
+}
+
+/** The same rows with only the columns at these positions. */
+export function pickColumns({ columns, rows, count }: Batch, positions: readonly number[]): Batch {
+  return { columns: positions.map((position) => columns[position]), rows, count };
+}
+
+/** Cuts the first `count` rows of the columns into batches, without copying them. */
+export function* denseBatches(columns: readonly Vector[], count: number, batchRows: number): Generator<Batch> {
+  for (let from = 0; from < count; from += batchRows) {
+    const slices = from === 0 ? columns : columns.map((column) => sliceVector(column, from));
+    yield denseBatch(slices, Math.min(batchRows, count - from));
+  }
 }

@@ -1,0 +1,162 @@
+import { isParallelSafe } from '../expressions/analysis.js';
+import type { AggregatePlan, Aggregation, HashJoinPlan, LookupJoinPlan, Plan, SortPlan } from '../planner/plan.js';
+import { type AggregateSource, hashAggregate, sourceOf, streamingAggregate } from './aggregate/aggregate.js';
+import { dependsOnOrder, needsStage } from './aggregate/argument-stage.js';
+import type { BatchStream } from './batch.js';
+import { apply, bindOnce } from './join/apply.js';
+import { hashJoin } from './join/hash-join.js';
+import { fetchRows, keyLookupJoin } from './join/key-lookup.js';
+import { mergeJoin } from './join/merge-join.js';
+import { prefixLookupJoin } from './join/prefix-lookup.js';
+import { type Operator, OWN_FEED } from './operator.js';
+import { boundsOf, limit } from './operators/limit.js';
+import { rank } from './operators/rank.js';
+import { functionScan, lookup, systemScan, values } from './operators/row-sources.js';
+import { scan } from './operators/scan.js';
+import { append, filter, project } from './operators/streaming.js';
+import type { Fragment } from './parallel/piece-job.js';
+import { pipelineOf } from './parallel/pipeline.js';
+import { type SpreadOperator, spread } from './parallel/spread.js';
+import { type Runtime, statisticsOf } from './runtime.js';
+import { sort } from './sort/sort.js';
+
+/** With this many rows to a group or more, aggregating pieces on the pool beats streaming grouped input. */
+const LARGE_GROUP_ROWS = 16;
+/** No node of a plan has it, so what is counted under it is shown nowhere. */
+const UNCOUNTED_ID = -1;
+
+/** Compiles a plan, and decides which parts of it may go to the pool. */
+export function buildOperator(plan: Plan, runtime: Runtime): Operator {
+  return new Builder(runtime).stream(plan);
+}
+
+class Builder {
+  private readonly rightInputs = new Map<number, Operator>();
+
+  constructor(private readonly runtime: Runtime) {}
+
+  /** The node's rows, from the pool if that pays. */
+  stream(plan: Plan): Operator {
+    return this.streamOf(plan, this.local(plan));
+  }
+
+  private streamOf(plan: Plan, local: Operator): Operator {
+    return pipelineOf(plan)?.isTrivial === false ? (this.spread(plan, local, { plan }) ?? local) : local;
+  }
+
+  private spread(plan: Plan, local: Operator, fragment: Fragment): SpreadOperator | undefined {
+    const { pool } = this.runtime;
+    const pipeline = pool && pipelineOf(plan);
+    const rightInputOf = ({ id }: HashJoinPlan): Operator => this.rightInputs.get(id) as Operator;
+    return pool && pipeline && spread({ pipeline, local, rightInputOf }, fragment, pool, this.runtime);
+  }
+
+  /** The node on this thread, with its rows counted if anyone wants to know. */
+  private local(plan: Plan): Operator {
+    const operator = this.operator(plan);
+    if (this.runtime.statistics === undefined) return operator;
+    const statistics = statisticsOf(this.runtime, plan);
+    return async function* (feed): BatchStream {
+      statistics.runs++;
+      for await (const batch of operator(feed)) {
+        statistics.rows += batch.count;
+        yield batch;
+      }
+    };
+  }
+
+  private operator(plan: Plan): Operator {
+    const { runtime } = this;
+    // A pipeline goes to the pool as a whole, so only its top decides.
+    const streamed = (input: Plan): Operator => (plan.parallel ? this.local(input) : this.stream(input));
+    switch (plan.kind) {
+      case 'scan':
+        return scan(plan, runtime);
+      case 'lookup':
+        return lookup(plan, runtime);
+      case 'values':
+        return values(plan, runtime);
+      case 'system scan':
+        return systemScan(plan, runtime);
+      case 'function scan':
+        return functionScan(plan, runtime);
+      case 'fetch':
+        return fetchRows(plan, streamed(plan.input), runtime);
+      case 'filter':
+        return filter(plan, streamed(plan.input), runtime);
+      case 'project':
+        return project(plan, streamed(plan.input), runtime);
+      case 'merge join':
+        return mergeJoin(plan, streamed(plan.left), runtime);
+      case 'lookup join':
+        return (usesWholeKey(plan) ? keyLookupJoin : prefixLookupJoin)(plan, streamed(plan.left), runtime);
+      case 'hash join':
+        return this.hashJoin(plan);
+      case 'apply':
+        return apply(plan, streamed(plan.input), this.stream(plan.subplan), runtime);
+      case 'let':
+        return bindOnce(plan, this.stream(plan.input), this.stream(plan.subplan), runtime);
+      case 'aggregate':
+        return this.aggregate(plan);
+      case 'sort':
+        return sort(plan, this.sortInput(plan), runtime);
+      case 'rank':
+        return rank(plan, this.stream(plan.input));
+      case 'limit':
+        return limit(plan, this.stream(plan.input), runtime);
+      case 'append':
+        return append(
+          plan.inputs.map((input) => this.stream(input)),
+          runtime,
+        );
+    }
+  }
+
+  /** A join whose right rows are too many to copy stays on this thread, and then its left input may go alone. */
+  private hashJoin(plan: HashJoinPlan): Operator {
+    const right = this.stream(plan.right);
+    this.rightInputs.set(plan.id, right);
+    return hashJoin(plan, this.stream(plan.left), right, this.runtime);
+  }
+
+  private aggregate(plan: AggregatePlan): Operator {
+    const { input, groups, aggregates } = plan;
+    const local = this.local(input);
+    const aggregation = { groups, calls: aggregates.map(({ call }) => call) };
+    const partial = aggregates.every(isDivisible) ? this.spread(input, local, { plan: input, aggregation }) : undefined;
+    const hasLargeGroups = plan.estimatedRows * LARGE_GROUP_ROWS <= input.estimatedRows;
+    if (plan.inputIsGrouped && groups.length > 0 && !(partial && hasLargeGroups)) {
+      return streamingAggregate(plan, this.streamOf(input, local), this.runtime);
+    }
+    const source: AggregateSource = partial
+      ? async (sink) => {
+          for await (const batch of partial(OWN_FEED, (states) => sink.addStates(states))) await sink.addRows(batch);
+        }
+      : sourceOf(this.streamOf(input, local));
+    return hashAggregate(plan, source, this.runtime);
+  }
+
+  /** When few rows are wanted, each piece is cut down to its own top rows on the pool. */
+  private sortInput(plan: SortPlan): Operator {
+    const { input, top } = plan;
+    const local = this.local(input);
+    const all = this.streamOf(input, local);
+    const tops =
+      top &&
+      [top.count, top.offset].every((bound) => !bound || isParallelSafe(bound)) &&
+      this.spread(input, local, { plan: { ...plan, id: UNCOUNTED_ID } });
+    if (!top || !tops) return all;
+    return (feed) => (boundsOf(top, this.runtime).end <= this.runtime.limits.batchRows ? tops : all)(feed);
+  }
+}
+
+function usesWholeKey({ right, leftKeys }: LookupJoinPlan): boolean {
+  return right.index === undefined && leftKeys.length === right.table.key.length;
+}
+
+/** Whether pool threads can each aggregate some of the rows, to be merged in any order. */
+function isDivisible(aggregation: Aggregation): boolean {
+  const { call } = aggregation;
+  const expressions = call.filter === undefined ? call.args : [...call.args, call.filter];
+  return !needsStage(aggregation) && !dependsOnOrder(call) && expressions.every(isParallelSafe);
+}

@@ -1,0 +1,105 @@
+import type { HashJoinPlan } from '../../planner/plan.js';
+import { type Batch, type BatchStream, denseBatches, pickColumns } from '../batch.js';
+import { SLOT_BYTES_PER_KEY } from '../hash/key-table.js';
+import type { Runtime } from '../runtime.js';
+import { MemoryGrant } from '../spill/memory-grant.js';
+import { packRows } from '../vectors/packed-rows.js';
+import { copiedSizeBytes, copyableParts, RowBuffer } from '../vectors/row-buffer.js';
+import { Selector } from '../vectors/selector.js';
+import { buildJoinTable, type JoinTable } from './join-table.js';
+
+/** Besides the slots: a link, a chain's head, and a copy of a short key. */
+const TABLE_BYTES_PER_ROW = SLOT_BYTES_PER_KEY + 16;
+/** Vectors address their bytes with signed 32-bit offsets, and a buffer doubles as it grows. */
+const MAX_BUILD_BYTES = 2 ** 30;
+
+/** The right input of a hash join, read as far as memory allows. */
+export class BuildSide {
+  /** Whether the rows that are held reach to the end of the input. */
+  isComplete = false;
+  /** Of the rows read so far, also those no longer held. */
+  hasRows = false;
+  hasNullKey = false;
+
+  private readonly source: BatchStream;
+  private readonly grant: MemoryGrant;
+  private rows: RowBuffer;
+  /** Read from the source, but there was no room for it. */
+  private waiting: Batch | undefined;
+  private built: JoinTable | undefined;
+
+  constructor(
+    private readonly plan: HashJoinPlan,
+    input: AsyncIterable<Batch> | Iterable<Batch>,
+    private readonly runtime: Runtime,
+    limitBytes = runtime.hashJoinBufferBytes,
+  ) {
+    this.source = this.observed(input);
+    this.grant = new MemoryGrant(runtime.limits, Math.min(limitBytes, MAX_BUILD_BYTES));
+    this.rows = RowBuffer.of(plan.right.types);
+  }
+
+  /** With the table that would be built on them. */
+  get sizeBytes(): number {
+    return this.rows.sizeBytes + this.rows.count * TABLE_BYTES_PER_ROW;
+  }
+
+  /** Reads until the input ends or memory does. At least one batch is always taken, so that a join can advance. */
+  async fill(): Promise<void> {
+    while (!this.isComplete) {
+      const batch = this.waiting ?? (await this.source.next()).value;
+      this.waiting = undefined;
+      if (!batch) {
+        this.isComplete = true;
+        return;
+      }
+      const neededBytes = this.sizeBytes + copiedSizeBytes(batch) + batch.count * TABLE_BYTES_PER_ROW;
+      if (!this.grant.hold(neededBytes) && this.rows.count > 0) {
+        this.waiting = batch;
+        return;
+      }
+      this.rows.append(batch);
+    }
+  }
+
+  /** Of the rows that are held. */
+  async table(): Promise<JoinTable> {
+    this.built ??= await buildJoinTable(this.plan, this.rows.batch(), this.runtime);
+    return this.built;
+  }
+
+  /** The rows that are held, for another thread. */
+  pack(): ArrayBuffer {
+    return packRows(this.rows);
+  }
+
+  /** Forgets the rows that are held, so that `fill` can take the next ones. */
+  discard(): void {
+    this.rows = RowBuffer.of(this.plan.right.types);
+    this.built = undefined;
+    this.grant.release();
+  }
+
+  /** The rows that are held, and then the rest of the input. */
+  async *drain(): BatchStream {
+    yield* denseBatches(this.rows.columns(), this.rows.count, this.runtime.limits.batchRows);
+    this.discard();
+    if (this.waiting !== undefined) yield this.waiting;
+    this.waiting = undefined;
+    yield* this.source;
+  }
+
+  async close(): Promise<void> {
+    this.grant.release();
+    await this.source.return();
+  }
+
+  private async *observed(input: AsyncIterable<Batch> | Iterable<Batch>): BatchStream {
+    const selector = new Selector();
+    for await (const batch of input) {
+      this.hasRows = true;
+      this.hasNullKey ||= selector.withoutNulls(pickColumns(batch, this.plan.rightKeys)).count < batch.count;
+      yield* copyableParts(batch);
+    }
+  }
+}

@@ -1,0 +1,142 @@
+import { type DataType, isTextType, storageClassOf } from '../../../types/data-type.js';
+import { narrowInteger } from '../../../types/value.js';
+import { type BytesVector, bytesVector, isNullAt, type Vector } from '../../../types/vector.js';
+import type { HashJoinPlan } from '../../planner/plan.js';
+import { type Batch, denseBatches } from '../batch.js';
+import { ABSENT, KeyTable } from '../hash/key-table.js';
+import type { Runtime } from '../runtime.js';
+import type { DenseRows } from '../vectors/packed-rows.js';
+import { atLeast, NO_INTEGERS } from '../vectors/scratch.js';
+
+/** Integer keys are used as places in an array while it would have at most this many for each row. */
+const MAX_PLACES_PER_ROW = 8;
+/** A column with no more values than this is likely to be grouped by. */
+const MAX_SHARED_VALUES = 1024;
+
+/** The right rows of a hash join, chained by key. */
+export interface JoinTable extends DenseRows {
+  /** By row: the next row with the same key, or ABSENT. Undefined when no key repeats. */
+  readonly next: Int32Array | undefined;
+  /** The first row that has the key at each position, or ABSENT. No key may be null. Valid until the next call. */
+  firstRows(keys: Batch): Int32Array;
+}
+
+/** Gives each key a number below `size`. */
+interface KeyNumbering {
+  readonly size: number;
+  add(keys: Batch): Int32Array;
+  find(keys: Batch): Int32Array;
+}
+
+export async function buildJoinTable(plan: HashJoinPlan, rows: DenseRows, runtime: Runtime): Promise<JoinTable> {
+  const { count } = rows;
+  const keyColumns = plan.rightKeys.map((position) => rows.columns[position]);
+  const keyTypes = plan.rightKeys.map((position) => plan.right.types[position]);
+  const numbering = denseNumbering(keyTypes, keyColumns, count) ?? new KeyTable(keyTypes, count);
+  const next = new Int32Array(count);
+  let done = 0;
+  for (const keys of denseBatches(keyColumns, count, runtime.limits.batchRows)) {
+    next.set(numbering.add(keys).subarray(0, keys.count), done);
+    done += keys.count;
+    await runtime.pause();
+  }
+  for (const { nulls } of keyColumns) {
+    if (nulls !== null) for (let row = 0; row < count; row++) if (nulls[row] !== 0) next[row] = ABSENT;
+  }
+  const heads = new Int32Array(numbering.size).fill(ABSENT);
+  const hasRepeats = chain(next, heads);
+
+  const columns = [...rows.columns];
+  for (const [position, type] of plan.right.types.entries()) {
+    if (!isTextType(type) || plan.rightKeys.includes(position) || count <= MAX_SHARED_VALUES) continue;
+    columns[position] = await shareEqualValues(type, columns[position] as BytesVector, count, runtime);
+  }
+
+  const firstRows = (keys: Batch): Int32Array => {
+    const found = numbering.find(keys);
+    for (let i = 0; i < keys.count; i++) if (found[i] !== ABSENT) found[i] = heads[found[i]];
+    return found;
+  };
+  return { columns, count, next: hasRepeats ? next : undefined, firstRows };
+}
+
+/** Turns each row's key number into its link. Going backwards leaves the chains in the rows' order. */
+function chain(links: Int32Array, heads: Int32Array): boolean {
+  let hasRepeats = false;
+  for (let row = links.length - 1; row >= 0; row--) {
+    const id = links[row];
+    if (id === ABSENT) continue;
+    links[row] = heads[id];
+    hasRepeats ||= heads[id] !== ABSENT;
+    heads[id] = row;
+  }
+  return hasRepeats;
+}
+
+function denseNumbering(
+  types: readonly DataType[],
+  columns: readonly Vector[],
+  count: number,
+): KeyNumbering | undefined {
+  const [column] = columns;
+  if (columns.length !== 1 || column.kind !== 'number' || storageClassOf(types[0]) !== 'integer') return undefined;
+  let min = Number.POSITIVE_INFINITY;
+  let max = Number.NEGATIVE_INFINITY;
+  for (let row = 0; row < count; row++) {
+    if (isNullAt(column, row)) continue;
+    min = Math.min(min, column.values[row]);
+    max = Math.max(max, column.values[row]);
+  }
+  return min <= max && max - min < MAX_PLACES_PER_ROW * count ? new DenseNumbering(min, max - min + 1) : undefined;
+}
+
+/** Numbers integers that lie close together by their distance from the least, with no hashing or comparing. */
+class DenseNumbering implements KeyNumbering {
+  private ids = NO_INTEGERS;
+
+  constructor(
+    private readonly min: number,
+    readonly size: number,
+  ) {}
+
+  add(keys: Batch): Int32Array {
+    return this.find(keys);
+  }
+
+  find({ columns: [column], rows, count }: Batch): Int32Array {
+    this.ids = atLeast(this.ids, count);
+    const { ids, min, size } = this;
+    if (column.kind === 'number') {
+      const { values } = column;
+      for (let i = 0; i < count; i++) {
+        const id = values[rows[i]] - min;
+        ids[i] = id >= 0 && id < size ? id : ABSENT;
+      }
+    } else if (column.kind === 'wide') {
+      for (let i = 0; i < count; i++) {
+        const value = narrowInteger(column.values[rows[i]]);
+        ids[i] = typeof value === 'number' && value >= min && value - min < size ? value - min : ABSENT;
+      }
+    }
+    return ids;
+  }
+}
+
+/** The same column with equal values on one range of memory, if it has few. A grouping then need not hash them. */
+async function shareEqualValues(type: DataType, column: BytesVector, count: number, runtime: Runtime): Promise<Vector> {
+  const values = new KeyTable([type]);
+  const starts = new Int32Array(count);
+  const ends = new Int32Array(count);
+  let row = 0;
+  for (const batch of denseBatches([column], count, runtime.limits.batchRows)) {
+    const ids = values.add(batch);
+    if (values.size > MAX_SHARED_VALUES) return column;
+    const shared = values.keys.columns()[0] as BytesVector;
+    for (let i = 0; i < batch.count; i++, row++) {
+      starts[row] = shared.starts[ids[i]];
+      ends[row] = shared.ends[ids[i]];
+    }
+    await runtime.pause();
+  }
+  return bytesVector(values.keys.columns()[0] as BytesVector, starts, ends, column.nulls);
+}

@@ -1,0 +1,142 @@
+import { defineTask, type TaskContext } from '../../../engine/tasks/task.js';
+import { type StorageClass, storageClassOf } from '../../../types/data-type.js';
+import { fromStored, type Value } from '../../../types/value.js';
+import { GroupTable } from '../aggregate/group-table.js';
+import { type Batch, type BatchStream, denseBatches } from '../batch.js';
+import { buildOperator } from '../build-operator.js';
+import { BuildSide } from '../join/build-side.js';
+import type { Runtime } from '../runtime.js';
+import { packRows, unpackRows } from '../vectors/packed-rows.js';
+import { copyableParts, RowBuffer } from '../vectors/row-buffer.js';
+import type { PieceJob, PieceResult } from './piece-job.js';
+
+/** A task gives a piece up once it holds this many times its share, as it can when a join multiplies rows. */
+const OVERRUN_FACTOR = 6;
+
+type Outputs = Map<number, readonly ArrayBuffer[] | undefined>;
+type Pieces = Iterable<readonly [number, BatchStream]>;
+
+/** Takes pieces from those that it shares with its sibling tasks, until none is left or it has enough to hand back. */
+export const pieceTask = defineTask(import.meta.url, 'pieceTask', runPieces);
+
+async function runPieces(job: PieceJob, context: TaskContext): Promise<PieceResult> {
+  const runtime = runtimeOf(job, context);
+  const operator = buildOperator(job.plan, runtime);
+  const builds = new Map<number, BuildSide>();
+  for (const { plan, rows } of job.builds) {
+    const { columns, count } = unpackRows(rows);
+    const batches = denseBatches(columns, count, job.limits.batchRows);
+    builds.set(plan.id, new BuildSide(plan, batches, runtime, Number.POSITIVE_INFINITY));
+  }
+  function* takePieces(): Pieces {
+    for (
+      let piece = Atomics.add(job.nextPiece, 0, 1);
+      piece < job.pieces.length;
+      piece = Atomics.add(job.nextPiece, 0, 1)
+    ) {
+      yield [piece, operator({ ranges: job.pieces[piece], builds })];
+    }
+  }
+  try {
+    const outputs = await (job.aggregation
+      ? aggregate(job, job.aggregation, takePieces(), runtime)
+      : collect(job, takePieces()));
+    for (const frames of outputs.values()) for (const frame of frames ?? []) context.transfer(frame);
+    return { outputs, statistics: runtime.statistics };
+  } finally {
+    for (const build of builds.values()) await build.close();
+  }
+}
+
+function runtimeOf(job: PieceJob, context: TaskContext): Runtime {
+  const parameters: Value[] = [];
+  for (const { index, type, stored } of job.parameters) parameters[index] = fromStored(type, stored);
+  return {
+    view: context.openView(job.view),
+    evaluation: { ...job.evaluation, parameters },
+    limits: job.limits,
+    hashJoinBufferBytes: job.hashJoinBufferBytes,
+    scratchDirectory: context.scratchDirectory,
+    pool: undefined,
+    signal: undefined,
+    statistics: job.keepsStatistics ? new Map() : undefined,
+    pause: () => context.pause(),
+  };
+}
+
+async function collect({ plan, limits }: PieceJob, pieces: Pieces): Promise<Outputs> {
+  const outputs: Outputs = new Map();
+  const packer = new Packer(plan.types.map(storageClassOf), limits.batchRows);
+  for (const [piece, batches] of pieces) {
+    for await (const batch of batches) {
+      for (const part of copyableParts(batch)) {
+        packer.add(part);
+        if (packer.packedBytes > OVERRUN_FACTOR * limits.taskOutputBytes) return outputs.set(piece, undefined);
+      }
+    }
+    outputs.set(piece, packer.take());
+    if (packer.packedBytes >= limits.taskOutputBytes) break;
+  }
+  return outputs;
+}
+
+/** The states of all the pieces are given as the output of the last. */
+async function aggregate(
+  { plan, limits }: PieceJob,
+  { groups, calls }: NonNullable<PieceJob['aggregation']>,
+  pieces: Pieces,
+  runtime: Runtime,
+): Promise<Outputs> {
+  const keyTypes = groups.map((position) => plan.types[position]);
+  const table = new GroupTable(keyTypes, calls, runtime);
+  const taken: number[] = [];
+  for (const [piece, batches] of pieces) {
+    taken.push(piece);
+    for await (const batch of batches) {
+      table.update(batch, groups);
+      if (table.sizeBytes > OVERRUN_FACTOR * limits.taskOutputBytes) return new Map(taken.map((n) => [n, undefined]));
+    }
+    // A state stands for many rows, so a table may grow larger than rows would before it is worth handing back.
+    if (table.sizeBytes >= (OVERRUN_FACTOR / 2) * limits.taskOutputBytes) break;
+  }
+  const packer = new Packer(table.stateClasses, limits.batchRows);
+  for (const states of table.states()) {
+    packer.add(states);
+    await runtime.pause();
+  }
+  return new Map(taken.map((piece) => [piece, piece === taken.at(-1) ? packer.take() : []]));
+}
+
+/** Packs batches into frames that can be moved to another thread. */
+class Packer {
+  packedBytes = 0;
+  private readonly pending: RowBuffer;
+  private frames: ArrayBuffer[] = [];
+
+  constructor(
+    classes: readonly StorageClass[],
+    private readonly batchRows: number,
+  ) {
+    this.pending = new RowBuffer(classes);
+  }
+
+  add(batch: Batch): void {
+    this.pending.append(batch);
+    if (this.pending.fills(this.batchRows)) this.pack();
+  }
+
+  /** What was added since the last call. */
+  take(): ArrayBuffer[] {
+    if (this.pending.count > 0) this.pack();
+    const { frames } = this;
+    this.frames = [];
+    return frames;
+  }
+
+  private pack(): void {
+    const frame = packRows(this.pending);
+    this.pending.clear();
+    this.frames.push(frame);
+    this.packedBytes += frame.byteLength;
+  }
+}
