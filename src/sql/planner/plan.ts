@@ -138,7 +138,7 @@ export type JoinPlan = MergeJoinPlan | LookupJoinPlan | HashJoinPlan;
  * A pair matches when its keys are equal and not null, and `condition` is true. The types of each pair of keys
  * satisfy `haveSameKeys`.
  */
-interface JoinNode extends PlanNode {
+export interface JoinNode extends PlanNode {
   readonly type: JoinType;
   readonly left: Plan;
   /** Positions in the left input. */

@@ -116,7 +116,8 @@ function bindWindow(node: ast.Call, over: NonNullable<ast.Call['over']>, scope: 
   if (node.arguments.length > 0) throw new SqlError(SqlState.undefinedFunction, `${name} takes no arguments`);
   refuseAggregateSyntax(node);
   const { calls, binder } = scope;
-  if (calls === undefined || !takesRowFunctions(scope)) throw notAllowed(SqlState.windowingError, 'window', scope.clause);
+  if (calls === undefined || !takesRowFunctions(scope))
+    throw notAllowed(SqlState.windowingError, 'window', scope.clause);
   const inner = inClause(scope, 'window definitions', scope.names, calls);
   const partition = over.partitionBy.map((item) => binder.resolver.settle(bindExpression(item, inner)));
   const order = bindOrder(over.orderBy, inner);

@@ -2,7 +2,7 @@ import { SqlError, SqlState } from '../../../types/sql-error.js';
 import { fingerprint } from '../../expressions/analysis.js';
 import { type ColumnReference, type Expression, rewrite } from '../../expressions/expression.js';
 import type * as ast from '../../parser/ast.js';
-import { type AggregateDefinition, type Relation } from '../logical/relation.js';
+import type { AggregateDefinition, Relation } from '../logical/relation.js';
 import { isSubquery } from '../logical/subquery.js';
 import { readsAny } from '../logical/traverse.js';
 import type { CollectedCalls } from './calls.js';

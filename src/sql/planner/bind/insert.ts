@@ -17,7 +17,8 @@ export function bindInsert(statement: ast.Insert, scope: Scope): BoundWrite {
   const target = bindTable(statement.target, scope);
   const { table } = target.table;
   const { source } = statement;
-  const rows = source.kind === 'rows' ? bindRows(source, statement, table, scope) : bindSelected(source, statement, table, scope);
+  const rows =
+    source.kind === 'rows' ? bindRows(source, statement, table, scope) : bindSelected(source, statement, table, scope);
   return {
     target,
     ...rows,

@@ -7,7 +7,15 @@ import { at } from './binder.js';
 import { bindCondition } from './expressions.js';
 import { bindFromItem } from './from.js';
 import { materialized } from './query.js';
-import { type BoundFrom, combinedSources, inClause, type NamedColumn, type Namespace, provides, type Scope } from './scope.js';
+import {
+  type BoundFrom,
+  combinedSources,
+  inClause,
+  type NamedColumn,
+  type Namespace,
+  provides,
+  type Scope,
+} from './scope.js';
 
 export function sideBySide(left: Namespace, right: Namespace, where: ast.Positioned): Namespace {
   return { sources: combinedSources(left, right, where), columns: [...left.columns, ...right.columns] };

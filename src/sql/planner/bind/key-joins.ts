@@ -92,10 +92,14 @@ function matchKeys(
     const match = host.matchable.find((column) => column.name === name);
     if (match === undefined) {
       const choices = host.matchable.map((column) => column.name).join(', ');
-      throw new SqlError(SqlState.undefinedColumn, `key column "${name}" of "${other.name}" is not ${host.description}`, {
-        detail: `${method} matches each table's key columns by name with: ${choices || 'none'}.`,
-        hint: 'Use JOIN ... ON to join on any columns.',
-      });
+      throw new SqlError(
+        SqlState.undefinedColumn,
+        `key column "${name}" of "${other.name}" is not ${host.description}`,
+        {
+          detail: `${method} matches each table's key columns by name with: ${choices || 'none'}.`,
+          hint: 'Use JOIN ... ON to join on any columns.',
+        },
+      );
     }
     const { type } = value;
     if (isSameType(type, match.value.type) && isDecodable(keyEncodingOf(type))) columns[position] = match;

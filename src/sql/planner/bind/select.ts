@@ -1,5 +1,5 @@
-import { BIGINT } from '../../../types/data-type.js';
 import { MAX_COLUMNS } from '../../../engine/catalog/schema.js';
+import { BIGINT } from '../../../types/data-type.js';
 import { SqlError, SqlState } from '../../../types/sql-error.js';
 import { type Expression, TRUE } from '../../expressions/expression.js';
 import type * as ast from '../../parser/ast.js';
@@ -30,7 +30,9 @@ export function bindSelect(
   const having = select.having && bindCondition(select.having, inClause(scope, 'HAVING', from, calls), 'HAVING');
   const order = orderBy.map((item) => bindTerm(item, written, 'ORDER BY', scope));
   const groups = select.groupBy.flatMap((item) => bindGroup(item, written, calls, scope));
-  const on = select.distinctOn.map((expression) => bindTerm({ expression, ...ASCENDING }, written, 'DISTINCT ON', scope));
+  const on = select.distinctOn.map((expression) =>
+    bindTerm({ expression, ...ASCENDING }, written, 'DISTINCT ON', scope),
+  );
 
   const isGrouped = groups.length > 0 || having !== undefined || calls.aggregates.size > 0;
   const grouping = isGrouped ? new Grouping(relation, groups, calls, scope) : undefined;

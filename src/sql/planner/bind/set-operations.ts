@@ -77,7 +77,10 @@ function compareCounts(
 ): Relation {
   const { resolver, numbering } = binder;
   const isLeft = numbering.newColumn(BOOLEAN);
-  const branches = [left, right].map((side) => ({ ...side, values: [...side.values, constant(BOOLEAN, side === left)] }));
+  const branches = [left, right].map((side) => ({
+    ...side,
+    values: [...side.values, constant(BOOLEAN, side === left)],
+  }));
   const aggregates = [isLeft, not(isLeft)].map((filter): AggregateDefinition => {
     const call = { ...resolver.aggregate('count', []), filter };
     return { column: numbering.newColumn(BIGINT), call, distinct: false, orderBy: [] };

@@ -76,7 +76,10 @@ function withSortKeys(
   const keys = terms.map(({ descending, nullsFirst }, i) => ({ column: columns[i].index, descending, nullsFirst }));
   if (relation === input) return { relation, outputs, keys };
   const computed = new Map(values.map((value, i) => [fingerprint(value), columns[i]]));
-  const shared = outputs.map((output) => ({ ...output, value: computed.get(fingerprint(output.value)) ?? output.value }));
+  const shared = outputs.map((output) => ({
+    ...output,
+    value: computed.get(fingerprint(output.value)) ?? output.value,
+  }));
   return { relation, outputs: shared, keys };
 }
 

@@ -2,7 +2,7 @@ import { BOOLEAN } from '../../../types/data-type.js';
 import { notSupported, SqlError, SqlState } from '../../../types/sql-error.js';
 import { constant, type Expression, not, TRUE } from '../../expressions/expression.js';
 import type * as ast from '../../parser/ast.js';
-import { type OrderTerm, type Relation } from '../logical/relation.js';
+import type { OrderTerm, Relation } from '../logical/relation.js';
 import { subquery } from '../logical/subquery.js';
 import { bindRow } from './expressions.js';
 import { type BoundQuery, bindQuery, settled } from './query.js';
@@ -24,7 +24,9 @@ function gatherIntoArray(input: Relation, value: Expression, { binder }: Scope):
   const { numbering, resolver } = binder;
   const sort = input.kind === 'limit' ? input.input : input;
   const keys = sort.kind === 'sort' ? sort.keys : [];
-  const orderBy = keys.map(({ column, ...direction }): OrderTerm => ({ value: numbering.column(column), ...direction }));
+  const orderBy = keys.map(
+    ({ column, ...direction }): OrderTerm => ({ value: numbering.column(column), ...direction }),
+  );
   const call = resolver.aggregate('array_agg', [value]);
   const column = numbering.newColumn(call.type);
   const aggregates = [{ column, call, distinct: false, orderBy }];

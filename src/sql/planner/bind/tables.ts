@@ -52,7 +52,9 @@ export function findIndex(name: ast.QualifiedName, scope: Scope): { readonly tab
 export function bindTable(node: ast.TableSource, scope: Scope): TableSource {
   const { name, position } = node.table;
   if (findVirtualTable(node.table, scope) !== undefined) {
-    throw new SqlError(SqlState.insufficientPrivilege, `permission denied: "${name}" is a system catalog`, { position });
+    throw new SqlError(SqlState.insufficientPrivilege, `permission denied: "${name}" is a system catalog`, {
+      position,
+    });
   }
   const { table, index } = findRelation(node.table, scope);
   if (index !== undefined) {
