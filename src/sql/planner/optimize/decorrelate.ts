@@ -42,8 +42,7 @@ function separate(optimizer: Optimizer, correlated: Relation, node: Subquery): S
   };
   const lift = (relation: Relation): Relation => {
     if (relation.kind === 'filter') return filtered(lift(relation.input), withoutOuter(relation.condition));
-    if (relation.kind === 'extend') return { ...relation, input: lift(relation.input) };
-    if (relation.kind === 'sort') return lift(relation.input);
+    if (relation.kind === 'extend' || relation.kind === 'sort') return { ...relation, input: lift(relation.input) };
     if (relation.kind !== 'join' || relation.type === 'full') return relation;
     const left = lift(relation.left);
     if (relation.type === 'left') return { ...relation, left };

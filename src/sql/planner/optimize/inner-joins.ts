@@ -4,6 +4,7 @@ import { columnsDefined, columnsRead } from '../logical/traverse.js';
 import { isContradiction } from './conditions.js';
 import { withSubqueriesAsInputs } from './in-subqueries.js';
 import { flattenJoins, joinGraphOf } from './join-graph.js';
+import { chooseJoinMethod } from './join-methods.js';
 import { chooseJoinOrder, type JoinStep } from './join-order.js';
 import { buildJoin } from './join-plans.js';
 import type { Optimizer } from './optimizer.js';
@@ -31,7 +32,9 @@ export function planInnerJoins(optimizer: Optimizer, root: Relation, demand: Dem
   const start = table !== undefined && first.path !== undefined ? readTable(table, first.path) : stream();
   return steps.reduce(
     (left, step, i) => {
-      const join = { ...step, type: 'inner', right: graph.inputs[step.input], kept: needs[i] } as const;
+      // Chosen again, because a subquery applied on the way may have lost the order that the search counted on.
+      const method = chooseJoinMethod(optimizer, { ...step.request, leftOrdering: left.ordering });
+      const join = { ...step, method, type: 'inner', right: graph.inputs[step.input], kept: needs[i] } as const;
       return applyConditions(optimizer, buildJoin(optimizer, left, join), afterwards[i]);
     },
     applyConditions(optimizer, start, waitingFor(first.input)),

@@ -1,5 +1,6 @@
 // A tree of inner joins as a set of inputs and the conditions between them, free to be joined in any order.
 
+import { isVolatile } from '../../expressions/analysis.js';
 import type { ColumnReference, Expression } from '../../expressions/expression.js';
 import type { JoinRelation, JoinStyle, Relation } from '../logical/relation.js';
 import { columnsDefined, columnsRead } from '../logical/traverse.js';
@@ -60,7 +61,7 @@ export function flattenJoins(optimizer: Optimizer, root: Relation, above: readon
   };
   const visit = (written: Relation): void => {
     const relation = written.kind === 'join' ? simplifiedJoin(written, parts.conditions) : written;
-    if (relation.kind === 'filter') {
+    if (relation.kind === 'filter' && !isVolatile(relation.condition)) {
       add(relation.condition);
       visit(relation.input);
     } else if (relation.kind === 'join' && relation.type === 'inner' && !relation.lateral && relation.style === style) {

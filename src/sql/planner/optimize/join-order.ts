@@ -8,13 +8,14 @@ import { COST, sortCost } from './costs.js';
 import type { EqualColumns, JoinGraph, Link, Member } from './join-graph.js';
 import { distinctValuesOf } from './join-input.js';
 import { type JoinConditions, type KeyPair, splitJoinConditions } from './join-keys.js';
-import { chooseJoinMethod, type JoinMethod } from './join-methods.js';
+import { chooseJoinMethod, type JoinMethod, type JoinRequest } from './join-methods.js';
 import type { Optimizer } from './optimizer.js';
 import { type Ordering, satisfies } from './ordering.js';
 import { selectivityOfAll } from './selectivity.js';
 
 export interface JoinStep extends JoinConditions {
   readonly input: number;
+  readonly request: JoinRequest;
   readonly method: JoinMethod;
   readonly rows: number;
   /** Conditions that the join cannot evaluate itself, to be applied to its output. */
@@ -191,6 +192,6 @@ class GreedySearch {
       keepsOrder,
     } as const;
     const method = chooseJoinMethod(this.optimizer, request);
-    return { input, pairs, others, afterwards, method, rows: Math.max(1, prefix.rows * matches) };
+    return { input, pairs, others, afterwards, request, method, rows: Math.max(1, prefix.rows * matches) };
   }
 }

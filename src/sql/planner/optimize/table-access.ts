@@ -96,7 +96,7 @@ export class TableAccess {
   /** With an order wanted, reading a tree backwards is worth a thought too. */
   pathsFor(order: readonly SortKey[]): readonly AccessPath[] {
     if (order.length === 0) return this.paths;
-    return this.paths.flatMap((path) => (path.kind === 'tree' ? [path, backwardPath(path)] : [path]));
+    return this.paths.flatMap((path): AccessPath[] => (path.kind === 'tree' ? [path, backwardPath(path)] : [path]));
   }
 
   /** The path that gives the first `rowGoal` rows in `order` for the least, counting any sort that it needs. */
