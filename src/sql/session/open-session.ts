@@ -1,10 +1,165 @@
 import type { Engine } from '../../engine/engine.js';
-import { notSupported } from '../../types/sql-error.js';
-import type { Session } from './session.js';
+import type { DataType } from '../../types/data-type.js';
+import type { FormatSettings } from '../../types/format-settings.js';
+import { SqlError, SqlState } from '../../types/sql-error.js';
+import type { Value } from '../../types/value.js';
+import { Dispatcher } from './dispatcher.js';
+import { runPortal } from './portal-runner.js';
+import { BoundPortal } from './portals.js';
+import type { Prepared } from './prepared.js';
+import type { Activity, Pending, Portal, PreparedStatement, Session, TransactionStatus } from './session.js';
 import type { SessionClient } from './session-client.js';
 import type { Login, SessionHost } from './session-host.js';
+import { SessionState } from './session-state.js';
+import { runSimpleQuery } from './simple-query.js';
+import { parseCached } from './statement-cache.js';
+import { errorForClient, shownText } from './statement-text.js';
+import { then } from './then.js';
+
+const IDLE_STATES = { idle: 'idle', open: 'idle in transaction', failed: 'idle in transaction (aborted)' } as const;
 
 /** Fails if the user or the database does not exist, or a setting is wrong. */
-export function openSession(_engine: Engine, _host: SessionHost, _client: SessionClient, _login: Login): Session {
-  throw notSupported('opening a session');
+export function openSession(engine: Engine, host: SessionHost, client: SessionClient, login: Login): Session {
+  return new OpenSession(new SessionState(engine, host, client, login));
+}
+
+class OpenSession implements Session {
+  private readonly dispatcher: Dispatcher;
+  /** The text that the current request, or else the last, is about. */
+  private text = '';
+  private running: Pending;
+  private runningSinceMs = 0;
+
+  constructor(private readonly state: SessionState) {
+    this.dispatcher = new Dispatcher(state);
+  }
+
+  get transactionStatus(): TransactionStatus {
+    return this.state.transaction.status;
+  }
+
+  get formatSettings(): FormatSettings {
+    return this.state.settings.active.format;
+  }
+
+  get idleTransactionTimeoutMs(): number {
+    return this.state.settings.active.idleTransactionTimeoutMs;
+  }
+
+  activity(): Activity {
+    const { identity, settings } = this.state;
+    return {
+      user: identity.userName,
+      database: identity.databaseName ?? '',
+      applicationName: settings.get('application_name'),
+      state: this.running ? 'active' : IDLE_STATES[this.transactionStatus],
+      statement: shownText(this.text),
+      elapsedMs: this.running ? Date.now() - this.runningSinceMs : 0,
+    };
+  }
+
+  query(text: string): Pending {
+    return this.request(text, () => runSimpleQuery(this.dispatcher, text));
+  }
+
+  parse(name: string, text: string, parameterTypes: readonly (DataType | undefined)[]): Pending {
+    const { statements } = this.state;
+    return this.request(text, () => {
+      if (name === '') statements.remove(name);
+      const parsed = parseCached(text, parameterTypes);
+      if (parsed.length > 1)
+        throw new SqlError(SqlState.syntaxError, 'cannot insert multiple commands into a prepared statement');
+      return then(this.dispatcher.prepare(text, parsed[0], false), (prepared) => void statements.add(name, prepared));
+    });
+  }
+
+  statement(name: string): PreparedStatement {
+    return this.attempt(() => this.state.statements.get(name));
+  }
+
+  bind(name: string, statement: PreparedStatement, parameters: Value[], resultFormats: readonly number[]): void {
+    const prepared = statement as Prepared;
+    this.attempt(() => {
+      this.dispatcher.admit(prepared.parsed);
+      this.state.transaction.portals.add(name, new BoundPortal(prepared, parameters, resultFormats));
+    });
+  }
+
+  portal(name: string): Portal {
+    return this.attempt(() => this.state.transaction.portals.get(name, 'portal'));
+  }
+
+  execute(portal: Portal, maxRows: number, beforeSync: boolean): Pending {
+    const bound = portal as BoundPortal;
+    return this.request(bound.prepared.text, () =>
+      runPortal(this.dispatcher, bound, maxRows, bound.resultFormats, beforeSync),
+    );
+  }
+
+  closeStatement(name: string): void {
+    this.state.statements.remove(name);
+  }
+
+  closePortal(name: string): void {
+    this.state.transaction.portals.close(name);
+  }
+
+  sync(): Pending {
+    const { transaction, interruption } = this.state;
+    return transaction.status === 'idle'
+      ? this.request(this.text, () => transaction.commit(interruption.signal))
+      : undefined;
+  }
+
+  fail(): void {
+    this.state.transaction.fail();
+  }
+
+  cancel(reason: SqlError): void {
+    this.state.interruption.cancel(reason);
+  }
+
+  async close(): Promise<void> {
+    this.state.interruption.close();
+    // Whoever made the request is given its error.
+    await this.running?.catch(() => undefined);
+    await this.state.transaction.close();
+  }
+
+  /** Work that may take time: it can be cancelled, and it shows in the process list. */
+  private request(text: string, work: () => Pending): Pending {
+    const { interruption, settings } = this.state;
+    this.text = text;
+    this.dispatcher.runner.startRequest();
+    interruption.throwIfCancelled();
+    const pending = this.attempt(work);
+    if (pending === undefined) return undefined;
+    interruption.watch(settings.active.statementTimeoutMs);
+    this.runningSinceMs = Date.now();
+    this.running = pending.then(this.onRequestDone, this.onRequestFailed);
+    return this.running;
+  }
+
+  private readonly onRequestDone = (): void => {
+    this.running = undefined;
+    this.state.interruption.release();
+  };
+
+  private readonly onRequestFailed = (error: unknown): never => {
+    this.onRequestDone();
+    throw this.failWith(error);
+  };
+
+  private attempt<T>(work: () => T): T {
+    try {
+      return work();
+    } catch (error) {
+      throw this.failWith(error);
+    }
+  }
+
+  private failWith(error: unknown): SqlError {
+    this.fail();
+    return errorForClient(error, this.text);
+  }
 }

@@ -6,6 +6,8 @@ export interface HostSettings {
   readonly hashJoinBufferBytes: number;
   /** Where each session's `statement_timeout` starts. Zero is no limit. */
   readonly statementTimeoutMs: number;
+  /** Where `idle_in_transaction_session_timeout` starts. */
+  readonly idleTransactionTimeoutMs: number;
   readonly loadDirectory: string | undefined;
   /** Why nothing may be written, such as a licence that has expired. Backups still run. */
   readonly writeRefusal: SqlError | undefined;
@@ -26,15 +28,13 @@ export interface SessionHost {
   processes(): Promise<ProcessInfo[]>;
   /** Cancels a session's statement and, unless `queryOnly`, closes its connection. False if there is none. */
   kill(processId: number, queryOnly: boolean): Promise<boolean>;
-  /** Writes the memtable to segments and, with `compact`, merges them. */
-  flush(compact: boolean): Promise<void>;
 }
 
 export interface Login {
   readonly processId: number;
   /** Already authenticated. Undefined for the owner of the files, who is an admin and no user of the catalog. */
   readonly user: string | undefined;
-  /** Only the owner may leave it undefined, to manage databases and users. */
+  /** Only an admin may leave it undefined, to manage databases and users. */
   readonly database: string | undefined;
   /** Settings from the startup message, without `user`, `database` and `options`. */
   readonly settings: ReadonlyMap<string, string>;

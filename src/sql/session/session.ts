@@ -1,4 +1,5 @@
 import type { DataType } from '../../types/data-type.js';
+import type { FormatSettings } from '../../types/format-settings.js';
 import type { SqlError } from '../../types/sql-error.js';
 import type { Value } from '../../types/value.js';
 import type { ResultColumn } from './session-client.js';
@@ -40,8 +41,9 @@ export interface Activity {
  */
 export interface Session {
   readonly transactionStatus: TransactionStatus;
-  /** The value of a setting, as `show` gives it. */
-  setting(name: string): string;
+  readonly formatSettings: FormatSettings;
+  /** Zero is no limit. Enforcing it is left to whoever holds the connection. */
+  readonly idleTransactionTimeoutMs: number;
   activity(): Activity;
 
   /** Runs the statements of a simple query and ends their implicit transaction. It needs no `sync`. */

@@ -82,13 +82,18 @@ export interface Copy {
   readonly kind: 'copy';
   readonly direction: 'from' | 'to';
   /** A query only with `to`. */
-  readonly subject:
-    | Query
-    | { readonly kind: 'table'; readonly table: QualifiedName; readonly columns: readonly Name[] };
+  readonly subject: Query | CopiedTable;
   /** Absent for `stdin` and `stdout`. */
   readonly path?: string;
   /** Unchecked. The old syntax arrives as the new: `csv` as `format csv`, `force quote *` as `force_quote *`. */
   readonly options: readonly CopyOption[];
+}
+
+export interface CopiedTable {
+  readonly kind: 'table';
+  readonly table: QualifiedName;
+  /** Empty for all of them. */
+  readonly columns: readonly Name[];
 }
 
 export type Definition =
@@ -169,11 +174,10 @@ export interface UserOptions {
 
 /** The statements that answer with a short list of rows, with no plan. */
 export type Inquiry =
-  | { readonly kind: 'showDatabases' | 'showUsers' | 'showProcesses' | 'showAllSettings' }
+  | { readonly kind: 'showDatabases' | 'showUsers' | 'showProcesses' }
   | { readonly kind: 'showTables'; readonly database?: string }
   | { readonly kind: 'showIndexes'; readonly table?: QualifiedName }
   | { readonly kind: 'showCreateTable'; readonly table: QualifiedName }
-  | { readonly kind: 'showSetting'; readonly name: string }
   | { readonly kind: 'describe'; readonly relation: QualifiedName }
   | { readonly kind: 'help'; readonly topic?: string };
 
@@ -199,7 +203,7 @@ export type SessionControl =
   /** The items of a list are joined by a comma and a space. Without a value it is `to default`. */
   | { readonly kind: 'set'; readonly name: string; readonly value?: string; readonly local: boolean }
   /** Without a name it is `all`. */
-  | { readonly kind: 'reset' | 'deallocate' | 'close'; readonly name?: string }
+  | { readonly kind: 'showSetting' | 'reset' | 'deallocate' | 'close'; readonly name?: string }
   | { readonly kind: 'discard'; readonly what: 'all' | 'plans' | 'sequences' | 'temp' }
   | { readonly kind: 'use'; readonly database: string }
   | { readonly kind: 'unlisten' }

@@ -116,8 +116,8 @@ function parseDescribe(cursor: TokenCursor): Inquiry {
   return { kind: 'describe', relation: cursor.qualifiedName() };
 }
 
-function parseShow(cursor: TokenCursor): Inquiry {
-  if (cursor.accept('all')) return { kind: 'showAllSettings' };
+function parseShow(cursor: TokenCursor): Statement {
+  if (cursor.accept('all')) return { kind: 'showSetting' };
   if (cursor.accept('databases')) return { kind: 'showDatabases' };
   if (cursor.accept('users')) return { kind: 'showUsers' };
   if (cursor.accept('processlist') || cursor.accept('full', 'processlist')) return { kind: 'showProcesses' };

@@ -1,0 +1,51 @@
+import { TEXT } from '../../types/data-type.js';
+import { SqlError, SqlState } from '../../types/sql-error.js';
+import type { Value } from '../../types/value.js';
+import type { Outcome } from '../statements/statement-context.js';
+import { describeControl, runControl } from './controls.js';
+import type { Parsed } from './parsed-statement.js';
+import { Prepared } from './prepared.js';
+import type { SessionState } from './session-state.js';
+import { StatementRunner } from './statement-runner.js';
+import { then } from './then.js';
+
+/** Prepares and runs a statement of any kind, if the state of the transaction allows it. */
+export class Dispatcher {
+  readonly runner: StatementRunner;
+
+  constructor(readonly state: SessionState) {
+    this.runner = new StatementRunner(state);
+  }
+
+  /** In a failed transaction, only the statements that end it are admitted. */
+  admit(parsed: Parsed | undefined): void {
+    if (this.state.transaction.status !== 'failed' || parsed === undefined) return;
+    if (parsed.statement.kind === 'commit' || parsed.statement.kind === 'rollback') return;
+    const message = 'current transaction is aborted, commands ignored until end of transaction block';
+    throw new SqlError(SqlState.inFailedSqlTransaction, message);
+  }
+
+  prepare(text: string, parsed: Parsed | undefined, isSimple: boolean): Prepared | Promise<Prepared> {
+    if (parsed === undefined) return new Prepared(text, undefined, [], undefined, isSimple);
+    this.admit(parsed);
+    if (parsed.kind === 'control') {
+      return then(describeControl(this, text, parsed), ({ parameterTypes, columns }) => {
+        const types = parameterTypes ?? parsed.declaredTypes.map((type) => type ?? TEXT);
+        return new Prepared(text, parsed, types, columns, isSimple);
+      });
+    }
+    return then(this.runner.catchUp(), () => {
+      const { parameterTypes, columns } = this.runner.describe(parsed);
+      return new Prepared(text, parsed, parameterTypes, columns, isSimple);
+    });
+  }
+
+  /** `isLast` says that an implicit transaction ends after this one. */
+  run(prepared: Prepared, parsed: Parsed, parameters: readonly Value[], isLast: boolean): Outcome | Promise<Outcome> {
+    this.admit(parsed);
+    if (parsed.kind === 'control') return runControl(this, prepared, parsed.statement, parameters, isLast);
+    const behind = this.runner.catchUp();
+    if (behind === undefined) return this.runner.run(prepared, parsed, parameters, isLast);
+    return behind.then(() => this.runner.run(prepared, parsed, parameters, isLast));
+  }
+}

@@ -1,0 +1,53 @@
+import { SqlError, SqlState } from '../../types/sql-error.js';
+
+/**
+ * Stops a session's statement on request or when its time is up. Making an AbortController costs as
+ * much as a key lookup, so one serves until it has been aborted.
+ */
+export class Interruption {
+  private controller = new AbortController();
+  private timer: NodeJS.Timeout | undefined;
+  private reason: SqlError | undefined;
+  private isCancellable = false;
+  private isClosed = false;
+  signal = this.controller.signal;
+
+  /** Call it once a statement turns out to need waiting for. Until then nothing could have interrupted it. */
+  watch(timeoutMs: number): void {
+    this.isCancellable = true;
+    if (timeoutMs === 0 || this.timer !== undefined) return;
+    const timeOut = (): void =>
+      this.cancel(new SqlError(SqlState.queryCanceled, 'canceling statement due to statement timeout'));
+    this.timer = setTimeout(timeOut, timeoutMs);
+  }
+
+  /** Call it when the statement has ended, or has committed and must no longer be reported as failed. */
+  release(): void {
+    if (!this.isCancellable) return;
+    this.isCancellable = false;
+    clearTimeout(this.timer);
+    this.timer = undefined;
+    if (this.isClosed || this.reason === undefined) return;
+    this.reason = undefined;
+    this.controller = new AbortController();
+    this.signal = this.controller.signal;
+  }
+
+  cancel(reason: SqlError): void {
+    if (this.isCancellable) this.abort(reason);
+  }
+
+  throwIfCancelled(): void {
+    if (this.reason !== undefined) throw this.reason;
+  }
+
+  close(): void {
+    this.isClosed = true;
+    this.abort(new SqlError(SqlState.adminShutdown, 'the session has been closed'));
+  }
+
+  private abort(reason: SqlError): void {
+    this.reason ??= reason;
+    this.controller.abort(reason);
+  }
+}

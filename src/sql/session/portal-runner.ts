@@ -1,0 +1,71 @@
+import { SqlError, SqlState } from '../../types/sql-error.js';
+import type { Outcome } from '../statements/statement-context.js';
+import type { Dispatcher } from './dispatcher.js';
+import type { BoundPortal } from './portals.js';
+import { sendRows } from './send-rows.js';
+import type { Pending } from './session.js';
+import type { SessionState } from './session-state.js';
+
+/**
+ * Runs a portal's statement, or resumes it, and sends up to `maxRows` of its rows, or all for zero.
+ * `formats` is undefined in a simple query. `isLast` says that an implicit transaction ends after it.
+ */
+export function runPortal(
+  dispatcher: Dispatcher,
+  portal: BoundPortal,
+  maxRows: number,
+  formats: readonly number[] | undefined,
+  isLast: boolean,
+): Pending {
+  const { state } = dispatcher;
+  const { prepared, parameters } = portal;
+  if (prepared.parsed === undefined) {
+    state.client.empty();
+    return undefined;
+  }
+  if (portal.outcome !== undefined) {
+    if (portal.outcome.rows === undefined) {
+      throw new SqlError(SqlState.objectNotInPrerequisiteState, 'the portal has already been run to its end');
+    }
+    state.identity.checkUser(state.engine.catalog());
+    return deliver(state, portal, portal.outcome, maxRows, formats);
+  }
+  const outcome = dispatcher.run(prepared, prepared.parsed, parameters, isLast);
+  if (!(outcome instanceof Promise)) return start(state, portal, outcome, maxRows, formats);
+  return outcome.then((done) => start(state, portal, done, maxRows, formats));
+}
+
+function start(
+  state: SessionState,
+  portal: BoundPortal,
+  outcome: Outcome,
+  maxRows: number,
+  formats: readonly number[] | undefined,
+): Pending {
+  state.transaction.portals.start(portal, outcome);
+  return deliver(state, portal, outcome, maxRows, formats);
+}
+
+function deliver(
+  state: SessionState,
+  portal: BoundPortal,
+  { tag, rows }: Outcome,
+  maxRows: number,
+  formats: readonly number[] | undefined,
+): Pending {
+  const { client, interruption } = state;
+  const { columns } = portal;
+  if (rows === undefined || columns === undefined) return finish(state, tag, 0, 0);
+  client.startRows(columns, formats);
+  const sent = sendRows(client, portal.remainingRows.take(maxRows || Number.POSITIVE_INFINITY), interruption.signal);
+  if (typeof sent === 'number') return finish(state, tag, sent, maxRows);
+  return sent.then((rowCount) => finish(state, tag, rowCount, maxRows));
+}
+
+function finish({ client, interruption }: SessionState, tag: string, rowCount: number, maxRows: number): undefined {
+  // A cancel that came too late to stop the work still fails it, unless it has been committed.
+  interruption.throwIfCancelled();
+  if (maxRows > 0 && rowCount === maxRows) client.suspended();
+  else if (tag === 'SELECT') client.complete(rowCount === 1 ? 'SELECT 1' : `SELECT ${rowCount}`);
+  else client.complete(tag === 'FETCH' ? `FETCH ${rowCount}` : tag);
+}

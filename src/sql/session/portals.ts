@@ -1,0 +1,101 @@
+import { SqlError, SqlState } from '../../types/sql-error.js';
+import type { Value } from '../../types/value.js';
+import type { BatchStream } from '../executor/batch.js';
+import { isStream, type Outcome } from '../statements/statement-context.js';
+import type { Prepared } from './prepared.js';
+import { ResultReader } from './result-reader.js';
+import type { Pending, Portal } from './session.js';
+import type { ResultColumn } from './session-client.js';
+
+/** Each may hold a query that is half way through. */
+const MAX_NAMED_PORTALS = 256;
+
+/** A statement with its parameters, and then what is left of its rows. A cursor is one too. */
+export class BoundPortal implements Portal {
+  /** Set once the statement has run. */
+  outcome: Outcome | undefined = undefined;
+  private reader: ResultReader | undefined = undefined;
+
+  constructor(
+    readonly prepared: Prepared,
+    readonly parameters: readonly Value[],
+    readonly resultFormats: readonly number[],
+  ) {}
+
+  get columns(): readonly ResultColumn[] | undefined {
+    return this.prepared.columns;
+  }
+
+  get remainingRows(): ResultReader {
+    this.reader ??= new ResultReader(this.outcome?.rows ?? []);
+    return this.reader;
+  }
+}
+
+/** The portals of the current transaction. */
+export class Portals {
+  private unnamed: BoundPortal | undefined;
+  private readonly named = new Map<string, BoundPortal>();
+  private readonly streams = new Set<BatchStream>();
+  private readonly closing = new Set<Promise<unknown>>();
+
+  /** `noun` is what the client calls it. */
+  get(name: string, noun: 'portal' | 'cursor'): BoundPortal {
+    const portal = name === '' ? this.unnamed : this.named.get(name);
+    if (portal !== undefined) return portal;
+    throw new SqlError(SqlState.invalidCursorName, `${noun} "${name}" does not exist`);
+  }
+
+  add(name: string, portal: BoundPortal): void {
+    if (name === '') {
+      this.release(this.unnamed);
+      this.unnamed = portal;
+      return;
+    }
+    if (this.named.has(name)) throw new SqlError(SqlState.duplicateCursor, `cursor "${name}" already exists`);
+    if (this.named.size >= MAX_NAMED_PORTALS) {
+      throw new SqlError(
+        SqlState.programLimitExceeded,
+        `a transaction can have at most ${MAX_NAMED_PORTALS} open cursors and portals`,
+      );
+    }
+    this.named.set(name, portal);
+  }
+
+  /** Gives the portal its outcome, and from then on answers for stopping its stream of rows. */
+  start(portal: BoundPortal, outcome: Outcome): void {
+    portal.outcome = outcome;
+    if (outcome.rows !== undefined && isStream(outcome.rows)) this.streams.add(outcome.rows);
+  }
+
+  close(name: string): void {
+    this.release(name === '' ? this.unnamed : this.named.get(name));
+    if (name === '') this.unnamed = undefined;
+    this.named.delete(name);
+  }
+
+  closeNamed(): void {
+    for (const name of this.named.keys()) this.close(name);
+  }
+
+  /** The snapshot must outlive the result, since pool threads may still be reading it. */
+  closeAll(): Pending {
+    this.unnamed = undefined;
+    if (this.named.size > 0) this.named.clear();
+    if (this.streams.size > 0) for (const stream of this.streams) this.stop(stream);
+    return this.closing.size === 0 ? undefined : Promise.all(this.closing).then(() => undefined);
+  }
+
+  private release(portal: BoundPortal | undefined): void {
+    const rows = portal?.outcome?.rows;
+    if (rows !== undefined && isStream(rows)) this.stop(rows);
+  }
+
+  private stop(stream: BatchStream): void {
+    this.streams.delete(stream);
+    // Nobody wants the rest of the rows, nor the error that stopping them may bring to light.
+    const forget = (): boolean => this.closing.delete(stopped);
+    const stopped: Promise<unknown> = stream.return().then(forget, forget);
+    this.closing.add(stopped);
+  }
+}

@@ -1,0 +1,81 @@
+import { TimeSlice } from '../../engine/tasks/time-slice.js';
+import { SqlError, SqlState } from '../../types/sql-error.js';
+import { parseText } from '../../types/text-input.js';
+import type { Dispatcher } from './dispatcher.js';
+import type { Parsed, ParsedStatement } from './parsed-statement.js';
+import { runPortal } from './portal-runner.js';
+import { BoundPortal } from './portals.js';
+import { Prepared } from './prepared.js';
+import type { Pending } from './session.js';
+import { parseCached, parseShape } from './statement-cache.js';
+import { then } from './then.js';
+
+const NONE: readonly never[] = [];
+
+/** Runs every statement of a text, and commits their implicit transaction. */
+export function runSimpleQuery(dispatcher: Dispatcher, text: string): Pending {
+  const { transaction, statements, interruption } = dispatcher.state;
+  statements.remove('');
+  const shape = transaction.status === 'failed' ? undefined : parseShape(text);
+  const done =
+    shape === undefined
+      ? runAsWritten(dispatcher, text)
+      : then(dispatcher.runner.catchUp(), () => {
+          const portal = bindLiterals(dispatcher, text, shape.parsed, shape.literals);
+          return portal === undefined ? runAsWritten(dispatcher, text) : run(dispatcher, portal, true);
+        });
+  return then(done, () => (transaction.status === 'idle' ? transaction.commit(interruption.signal) : undefined));
+}
+
+/**
+ * Binds the literals to the plan that their shape shares, if no other literals could have had a better
+ * one. On any error it gives up, so that the error comes from the text as it was written.
+ */
+function bindLiterals(
+  { runner, state }: Dispatcher,
+  text: string,
+  parsed: ParsedStatement,
+  literals: readonly string[],
+): BoundPortal | undefined {
+  try {
+    const { planned, parameterTypes, columns } = runner.describe(parsed);
+    if (planned?.plan.kind !== (planned?.kind === 'insert' ? 'values' : 'lookup')) return undefined;
+    const { format } = state.settings.active;
+    const parameters = literals.map((literal, i) => parseText(parameterTypes[i], literal, format));
+    return new BoundPortal(new Prepared(text, parsed, parameterTypes, columns, true), parameters, NONE);
+  } catch (error) {
+    if (error instanceof SqlError) return undefined;
+    throw error;
+  }
+}
+
+function runAsWritten(dispatcher: Dispatcher, text: string): Pending {
+  const statements = parseCached(text, NONE);
+  return statements.length > 1
+    ? runInTurn(dispatcher, text, statements)
+    : runOne(dispatcher, text, statements[0], true);
+}
+
+async function runInTurn(dispatcher: Dispatcher, text: string, statements: readonly Parsed[]): Promise<undefined> {
+  const { interruption, settings } = dispatcher.state;
+  const slice = new TimeSlice();
+  for (const [position, parsed] of statements.entries()) {
+    interruption.watch(settings.active.statementTimeoutMs);
+    await slice.pause();
+    interruption.throwIfCancelled();
+    await runOne(dispatcher, text, parsed, position === statements.length - 1);
+    interruption.release();
+  }
+}
+
+function runOne(dispatcher: Dispatcher, text: string, parsed: Parsed | undefined, isLast: boolean): Pending {
+  return then(dispatcher.prepare(text, parsed, true), (prepared) => {
+    if (prepared.parameterTypes.length > 0) throw new SqlError(SqlState.undefinedParameter, 'there is no parameter $1');
+    return run(dispatcher, new BoundPortal(prepared, NONE, NONE), isLast);
+  });
+}
+
+function run(dispatcher: Dispatcher, portal: BoundPortal, isLast: boolean): Pending {
+  dispatcher.state.transaction.portals.add('', portal);
+  return runPortal(dispatcher, portal, 0, undefined, isLast);
+}

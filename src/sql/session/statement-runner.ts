@@ -1,0 +1,179 @@
+import type { ReadView } from '../../engine/read/read-view.js';
+import type { Transaction } from '../../engine/write/transaction.js';
+import { SqlError, SqlState } from '../../types/sql-error.js';
+import type { Value } from '../../types/value.js';
+import type { EvaluationContext } from '../expressions/context.js';
+import { abortable } from '../statements/abortable.js';
+import type { Command } from '../statements/command.js';
+import type { Demands } from '../statements/demands.js';
+import { isStream, type Outcome, type StatementContext } from '../statements/statement-context.js';
+import { type Compiled, ParsedStatement, type Surroundings } from './parsed-statement.js';
+import type { Prepared } from './prepared.js';
+import type { Pending } from './session.js';
+import type { Notice } from './session-client.js';
+import type { SessionState } from './session-state.js';
+import { isSameDeclaration } from './statement-cache.js';
+
+/** Plans and runs a session's statements on the database, each in the right transaction and with the user's rights. */
+export class StatementRunner {
+  private isCaughtUp = false;
+
+  constructor(private readonly state: SessionState) {}
+
+  /** Call it for each message from the client, who may since have heard of a commit on another server. */
+  startRequest(): void {
+    this.isCaughtUp = false;
+  }
+
+  /** Wait for it before `describe` or `run`. */
+  catchUp(): Pending {
+    const { engine, transaction, settings, interruption } = this.state;
+    if (this.isCaughtUp || transaction.hasSnapshot || settings.active.staleReads) return undefined;
+    this.isCaughtUp = true;
+    const pending = engine.catchUp();
+    return pending && abortable(pending, interruption.signal);
+  }
+
+  /** Plans the statement without starting the transaction. */
+  describe(parsed: ParsedStatement): Command {
+    const { engine, identity, transaction } = this.state;
+    identity.checkUser(engine.catalog());
+    if (transaction.hasSnapshot) return parsed.compile(this.surroundings(transaction.join())).command;
+    const glance = engine.begin();
+    try {
+      return parsed.compile(this.surroundings(glance)).command;
+    } finally {
+      glance.rollback();
+    }
+  }
+
+  /** `isLast` says that an implicit transaction ends after this statement. If it writes, it is then committed here. */
+  run(
+    prepared: Prepared,
+    parsed: ParsedStatement,
+    parameters: readonly Value[],
+    isLast: boolean,
+  ): Outcome | Promise<Outcome> {
+    const { transaction, interruption } = this.state;
+    const { demands } = parsed;
+    this.authorize(demands);
+    const evaluation = this.state.evaluation(parameters);
+    const endsTransaction = isLast && transaction.status === 'idle';
+    const isAlone = endsTransaction && !transaction.hasSnapshot;
+    if (isAlone && demands.writes && demands.isRepeatable) return this.runUntilCommitted(prepared, parsed, evaluation);
+    const context = this.context(transaction.join(demands), evaluation, isAlone, this.notifyNow);
+    const outcome = this.runOnce(prepared, parsed, context);
+    if (!demands.writes || !endsTransaction) return outcome;
+    return (async () => {
+      const done = await outcome;
+      try {
+        interruption.throwIfCancelled();
+        await transaction.commit(interruption.signal);
+      } catch (error) {
+        await discardRows(done);
+        throw error;
+      }
+      interruption.release();
+      return done;
+    })();
+  }
+
+  private authorize(demands: Demands): void {
+    const { engine, identity, host, settings } = this.state;
+    identity.checkUser(engine.catalog());
+    identity.authorize(demands);
+    if (!demands.writes) return;
+    if (settings.active.isReadOnly) {
+      throw new SqlError(SqlState.readOnlySqlTransaction, `cannot execute ${demands.name} in a read-only transaction`);
+    }
+    if (host.settings.writeRefusal !== undefined) throw host.settings.writeRefusal;
+  }
+
+  /** The client hears nothing, neither rows nor notices, of an attempt that lost to another commit. */
+  private async runUntilCommitted(
+    prepared: Prepared,
+    parsed: ParsedStatement,
+    evaluation: EvaluationContext,
+  ): Promise<Outcome> {
+    const { engine, interruption } = this.state;
+    const notices: Notice[] = [];
+    const notify = (notice: Notice): void => void notices.push(notice);
+    let last: Outcome | Promise<Outcome> | undefined;
+    const attempt = (transaction: Transaction): Outcome | Promise<Outcome> => {
+      if (last !== undefined) {
+        void discardRows(last);
+        notices.length = 0;
+        this.authorize(parsed.demands);
+      }
+      last = this.runOnce(prepared, parsed, this.context(transaction, evaluation, true, notify));
+      return last;
+    };
+    try {
+      const outcome = await engine.transact(attempt, interruption.signal);
+      interruption.release();
+      for (const notice of notices) this.state.notify(notice);
+      return outcome;
+    } catch (error) {
+      await discardRows(last);
+      throw error;
+    }
+  }
+
+  private runOnce(prepared: Prepared, parsed: ParsedStatement, context: StatementContext): Outcome | Promise<Outcome> {
+    const { command, readsActivity } = this.revalidate(prepared, parsed, this.surroundings(context.transaction));
+    return readsActivity ? this.state.info.gatherActivity().then(() => command.run(context)) : command.run(context);
+  }
+
+  /** Gives a plan for the current schema that keeps what the client was told when it prepared the statement. */
+  private revalidate(prepared: Prepared, parsed: ParsedStatement, surroundings: Surroundings): Compiled {
+    let compiled = parsed.compile(surroundings);
+    if (!isSameDeclaration(compiled.command.parameterTypes, prepared.parameterTypes)) {
+      const pinned = new ParsedStatement(parsed.statement, prepared.parameterTypes);
+      compiled = pinned.compile(surroundings);
+      prepared.parsed = pinned;
+    }
+    prepared.confirmColumns(compiled.command.columns);
+    return compiled;
+  }
+
+  private surroundings(transaction: Transaction): Surroundings {
+    const { identity, host } = this.state;
+    const { catalog } = transaction;
+    identity.checkDatabase(catalog);
+    return {
+      catalog,
+      databaseId: identity.databaseId,
+      hashJoinBufferBytes: host.settings.hashJoinBufferBytes,
+      requireDatabaseId: () => identity.requireDatabaseId(),
+      view: (): ReadView => transaction.view(),
+    };
+  }
+
+  private readonly notifyNow = (notice: Notice): void => this.state.notify(notice);
+
+  private context(
+    transaction: Transaction,
+    evaluation: EvaluationContext,
+    isAlone: boolean,
+    notify: (notice: Notice) => void,
+  ): StatementContext {
+    const { engine, identity, host, client, interruption } = this.state;
+    return {
+      engine,
+      transaction,
+      signal: interruption.signal,
+      actor: identity,
+      host,
+      client,
+      evaluation,
+      isAlone,
+      notice: (code, message, fields = {}) => notify({ severity: 'NOTICE', code, message, fields }),
+    };
+  }
+}
+
+/** Frees the file that the `returning` rows of an attempt may be in. An attempt that failed has freed its own. */
+async function discardRows(attempt: Outcome | Promise<Outcome> | undefined): Promise<void> {
+  const rows = (await Promise.resolve(attempt).catch(() => undefined))?.rows;
+  if (rows !== undefined && isStream(rows)) await rows.return();
+}
