@@ -1,5 +1,5 @@
 import type { CommitLog } from '../log/commit-log.js';
-import type { EtcdOptions } from '../log/etcd/etcd-client.js';
+import type { EtcdOptions } from '../log/etcd/etcd-options.js';
 import type { FileSystem } from '../storage/files/file-system.js';
 import { DEFAULT_SEGMENT_SIZES, type SegmentSizes } from '../storage/segment/run-writer.js';
 import type { ScanLimits } from './engine.js';

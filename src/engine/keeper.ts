@@ -161,7 +161,11 @@ export class Keeper implements HostServices {
     // Each has its own timer, so that a stalled volume cannot delay an announcement.
     this.every(1, 'announce this server', () => membership.announce());
     this.survey = this.every(1, 'follow the cluster', async () => {
-      await follower.catchUp();
+      await follower.catchUp().catch((error) => {
+        this.committer.failWaiting(error);
+        this.reservations.stopWaiting();
+        throw error;
+      });
       await membership.join();
       await membership.surveyOthers();
       this.review();

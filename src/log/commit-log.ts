@@ -11,6 +11,11 @@ export interface Checkpoint {
   readonly manifest: Uint8Array;
 }
 
+export type AppendResult =
+  | { readonly kind: 'appended' }
+  /** The head had moved. `entries` are the first of those missed, if the log had them at hand. */
+  | { readonly kind: 'behind'; readonly entries: readonly LogEntry[] };
+
 /** The one ordered history of a database. The deployment modes differ only in where it lives. */
 export interface CommitLog {
   /** Present when other servers share the log. */
@@ -20,10 +25,10 @@ export interface CommitLog {
   /** The entries from `from` on, at least as far as the head was when the call began. Throws LogTrimmed. */
   read(from: number): AsyncIterable<LogEntry>;
   /**
-   * Adds an entry if the head is still `expectedHead`, and resolves true once it is durable. If it
+   * Adds an entry if the head is still `expectedHead`, and resolves once it is durable. If it
    * throws, the entry was not added, unless `isOutcomeUnknown` says otherwise. One call at a time.
    */
-  append(expectedHead: number, payload: Uint8Array): Promise<boolean>;
+  append(expectedHead: number, payload: Uint8Array): Promise<AppendResult>;
   /** Also trims the entries that the checkpoint makes needless. */
   writeCheckpoint(checkpoint: Checkpoint): Promise<void>;
   close(): Promise<void>;
@@ -31,8 +36,8 @@ export interface CommitLog {
 
 /** Hints about the other servers. Safety never rests on them: that comes from `append` alone. */
 export interface Cluster {
-  /** Calls back, often needlessly and sometimes not at all, when the log may have grown past `position`. */
-  watch(wake: (position: number) => void): void;
+  /** Calls back, often needlessly and sometimes not at all, when the log has reached `position`. Returns a way to stop. */
+  watch(wake: (position: number) => void): () => void;
   /** Says that this server is alive and reads nothing older than `oldestPosition`. It lapses unless repeated. */
   announce(server: string, oldestPosition: number): Promise<void>;
   /** The announcements that have not lapsed. */

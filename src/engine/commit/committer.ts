@@ -85,6 +85,11 @@ export class Committer {
       });
   }
 
+  /** Fails the commits that are waiting, when there is no telling how long they would. */
+  failWaiting(error: unknown): void {
+    for (const commit of this.commits.splice(0)) commit.reject(error);
+  }
+
   async close(): Promise<void> {
     this.isClosed = true;
     this.wake();

@@ -43,6 +43,11 @@ export class Reservations {
     }
   }
 
+  /** Lets everyone go ahead out of turn, to find out for themselves that the log cannot be reached. */
+  stopWaiting(): void {
+    for (const proceed of this.wanted.values()) proceed?.();
+  }
+
   release(id: string): void {
     this.wanted.delete(id);
     this.review();

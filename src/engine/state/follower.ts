@@ -44,10 +44,14 @@ export class Follower {
 
   /** Resolves true once the entry is durable and visible, or false, having caught up, if the head had moved. */
   async append(expectedHead: number, payload: Uint8Array): Promise<boolean> {
-    const isAppended = await this.log.append(expectedHead, payload);
-    if (isAppended) this.apply({ position: expectedHead + 1, payload });
-    else if (this.replica.position === expectedHead) await this.catchUp();
-    return isAppended;
+    const result = await this.log.append(expectedHead, payload);
+    if (result.kind === 'appended') {
+      this.apply({ position: expectedHead + 1, payload });
+      return true;
+    }
+    for (const entry of result.entries) this.apply(entry);
+    if (this.replica.position === expectedHead) await this.catchUp();
+    return false;
   }
 
   publish(): void {

@@ -2,7 +2,7 @@ import { type Directory, readWholeFile, syncExistingFile, writeWholeFile } from 
 import { damaged } from '../../storage/files/format.js';
 import { SqlError, SqlState } from '../../types/sql-error.js';
 import { decodeCheckpoint, encodeCheckpoint } from '../checkpoint-format.js';
-import type { Checkpoint, CommitLog, LogEntry } from '../commit-log.js';
+import type { AppendResult, Checkpoint, CommitLog, LogEntry } from '../commit-log.js';
 import { FRAME_ID_BYTES } from '../frame.js';
 import { unknownOutcome } from '../unknown-outcome.js';
 import { readLogFile } from './log-file-reader.js';
@@ -65,9 +65,9 @@ export class FileLog implements CommitLog {
     }
   }
 
-  async append(expectedHead: number, payload: Uint8Array): Promise<boolean> {
+  async append(expectedHead: number, payload: Uint8Array): Promise<AppendResult> {
     if (this.failure !== undefined) throw this.failure;
-    if (expectedHead !== this.head) return false;
+    if (expectedHead !== this.head) return { kind: 'behind', entries: [] };
     const isRoomy = this.writer !== undefined && this.writer.sizeBytes < this.options.fileBytes;
     const writer = isRoomy && this.writer ? this.writer : await this.beginFile();
     writer.makeRoom(payload.length);
@@ -82,7 +82,7 @@ export class FileLog implements CommitLog {
       throw unknownOutcome(cause);
     }
     this.head++;
-    return true;
+    return { kind: 'appended' };
   }
 
   async writeCheckpoint(checkpoint: Checkpoint): Promise<void> {

@@ -1,0 +1,76 @@
+import type { Cluster } from '../commit-log.js';
+import type { EtcdClient } from './etcd-client.js';
+import { beneath, HEAD_KEY, keyOf } from './etcd-keys.js';
+import { COMPACT, type Int64, LEASE_GRANT, LEASE_KEEP_ALIVE, TXN, WATCH } from './etcd-protocol.js';
+
+/** How long after its last word a server is taken for dead. */
+const LEASE_SECONDS = 5;
+const COMPACT_EVERY_MS = 30_000;
+
+/** Liveness from leases, and wake-ups from a watch on the head. */
+export class EtcdCluster implements Cluster {
+  private announced: { server: string; lease: Int64; oldestPosition?: number } | undefined;
+  private readonly listeners = new Set<(position: number) => void>();
+  private watching: { cancel(): void; readonly generation: number } | undefined;
+  private compaction: { atMs: number; revision?: Int64 } = { atMs: performance.now() };
+
+  constructor(private readonly client: EtcdClient) {}
+
+  watch(wake: (position: number) => void): () => void {
+    this.listeners.add(wake);
+    if (this.watching === undefined) this.openWatch();
+    return () => this.listeners.delete(wake);
+  }
+
+  async announce(server: string, oldestPosition: number): Promise<void> {
+    const { client } = this;
+    let announced = this.announced?.server === server ? this.announced : undefined;
+    if (announced === undefined || Number((await client.call(LEASE_KEEP_ALIVE, announced)).seconds) <= 0) {
+      announced = { server, lease: (await client.call(LEASE_GRANT, { seconds: LEASE_SECONDS })).lease };
+      this.announced = announced;
+    }
+    if (announced.oldestPosition !== oldestPosition) {
+      const put = { key: keyOf('alive', server), value: Buffer.from(String(oldestPosition)), lease: announced.lease };
+      const { header } = await client.call(TXN, { success: [{ put }] });
+      announced.oldestPosition = oldestPosition;
+      if (performance.now() - this.compaction.atMs > COMPACT_EVERY_MS) void this.compact(header.revision);
+    }
+    if (this.listeners.size > 0 && this.watching?.generation !== client.generation) this.openWatch();
+  }
+
+  async announcements(): Promise<Map<string, number>> {
+    const folder = beneath('alive');
+    const [pairs] = await this.client.get(folder);
+    return new Map(pairs.map(({ key, value }) => [key.toString('utf8', folder.key.length), Number(value.toString())]));
+  }
+
+  /** Frees etcd's history, one call behind so that no watch is cut off. Another server may have got there first. */
+  async compact(latest: Int64): Promise<void> {
+    const { revision } = this.compaction;
+    this.compaction = { atMs: performance.now(), revision: latest };
+    if (revision !== undefined) await this.client.call(COMPACT, { revision }).catch(() => {});
+  }
+
+  close(): void {
+    this.listeners.clear();
+    this.watching?.cancel();
+  }
+
+  /** When the stream ends, the next announcement opens another. */
+  private openWatch(): void {
+    this.watching?.cancel();
+    const stream = this.client.openStream(WATCH);
+    const watching = { cancel: () => stream.cancel(), generation: this.client.generation };
+    this.watching = watching;
+    const end = (): void => {
+      if (this.watching === watching) this.watching = undefined;
+    };
+    stream.on('error', end).on('end', end);
+    stream.on('data', ({ canceled, events }: ReturnType<typeof WATCH.decode>) => {
+      if (canceled) stream.cancel();
+      const last = events.at(-1);
+      if (last !== undefined) for (const wake of this.listeners) wake(Number(last.pair.value.toString()));
+    });
+    stream.write({ create: { key: HEAD_KEY } });
+  }
+}
