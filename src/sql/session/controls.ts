@@ -1,10 +1,9 @@
 // The statements that work on the session itself: transactions, settings, prepared statements and cursors.
 
-import { arrayOf, type DataType, TEXT } from '../../types/data-type.js';
+import { type DataType, TEXT } from '../../types/data-type.js';
 import { SqlError, SqlState, type SqlStateCode } from '../../types/sql-error.js';
-import { typeFromName } from '../../types/type-names.js';
 import type { Value } from '../../types/value.js';
-import type { Expression, SessionControl, TransactionModes, TypeName } from '../parser/ast.js';
+import type { Expression, SessionControl, TransactionModes } from '../parser/ast.js';
 import { compileDefault } from '../statements/column-default.js';
 import { resultColumns } from '../statements/compile-command.js';
 import { isStream, type Outcome } from '../statements/statement-context.js';
@@ -103,7 +102,7 @@ export function runControl(
       return { tag: 'UNLISTEN' };
     case 'prepare':
       return then(
-        dispatcher.prepare(prepared.text, new ParsedStatement(statement.statement, statement.types.map(typeOf)), false),
+        dispatcher.prepare(prepared.text, new ParsedStatement(statement.statement, statement.types), false),
         (made) => {
           statements.add(statement.name, made);
           return { tag: 'PREPARE' };
@@ -136,11 +135,6 @@ export function runControl(
       transaction.portals.close(statement.name);
       return { tag: 'CLOSE CURSOR' };
   }
-}
-
-function typeOf({ name, columnType, isArray }: TypeName): DataType {
-  const type = columnType ?? typeFromName(name);
-  return isArray ? arrayOf(type) : type;
 }
 
 function warn(state: SessionState, code: SqlStateCode, message: string): void {
@@ -226,8 +220,8 @@ async function declare(
 ): Promise<Outcome> {
   const { portals } = dispatcher.state.transaction;
   const parsed = new ParsedStatement(query, parameterTypes);
-  const cursor = new BoundPortal(await dispatcher.prepare(text, parsed, true), parameters, []);
-  portals.add(name, cursor);
+  const cursor = new BoundPortal(name, await dispatcher.prepare(text, parsed, true), parameters, []);
+  portals.add(cursor);
   portals.start(cursor, await dispatcher.run(cursor.prepared, parsed, parameters, false));
   return { tag: 'DECLARE CURSOR' };
 }

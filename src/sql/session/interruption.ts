@@ -1,4 +1,6 @@
 import { SqlError, SqlState } from '../../types/sql-error.js';
+import type { BatchStream } from '../executor/batch.js';
+import { abortable } from '../statements/abortable.js';
 
 /**
  * Stops a session's statement on request or when its time is up. Making an AbortController costs as
@@ -39,6 +41,20 @@ export class Interruption {
 
   throwIfCancelled(): void {
     if (this.reason !== undefined) throw this.reason;
+  }
+
+  /** For rows that are read over several statements: a cancel aborts `stop` only while a batch is being made. */
+  async *forwardWhileReading(batches: BatchStream, stop: AbortController): BatchStream {
+    try {
+      for (;;) {
+        const { value } = await abortable(batches.next(), this.signal);
+        if (value === undefined) return;
+        yield value;
+      }
+    } finally {
+      stop.abort(this.reason);
+      await batches.return();
+    }
   }
 
   close(): void {

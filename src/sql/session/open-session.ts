@@ -81,7 +81,7 @@ class OpenSession implements Session {
     const prepared = statement as Prepared;
     this.attempt(() => {
       this.dispatcher.admit(prepared.parsed);
-      this.state.transaction.portals.add(name, new BoundPortal(prepared, parameters, resultFormats));
+      this.state.transaction.portals.add(new BoundPortal(name, prepared, parameters, resultFormats));
     });
   }
 

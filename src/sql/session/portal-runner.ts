@@ -27,12 +27,24 @@ export function runPortal(
     if (portal.outcome.rows === undefined) {
       throw new SqlError(SqlState.objectNotInPrerequisiteState, 'the portal has already been run to its end');
     }
+    // If it fails now, it must not stay to look as if it had no more rows.
+    portal.isHeld = false;
+    dispatcher.admit(prepared.parsed);
     state.identity.checkUser(state.engine.catalog());
     return deliver(state, portal, portal.outcome, maxRows, formats);
   }
-  const outcome = dispatcher.run(prepared, prepared.parsed, parameters, isLast);
+  const { parsed } = prepared;
+  portal.isDetached = maxRows > 0 && portal.name !== '' && parsed.statement.kind === 'query' && mayHold(state);
+  const outcome =
+    portal.isDetached && parsed.kind === 'database'
+      ? dispatcher.runner.runDetached(prepared, parsed, parameters)
+      : dispatcher.run(prepared, parsed, parameters, isLast);
   if (!(outcome instanceof Promise)) return start(state, portal, outcome, maxRows, formats);
   return outcome.then((done) => start(state, portal, done, maxRows, formats));
+}
+
+function mayHold({ settings, transaction }: SessionState): boolean {
+  return settings.active.holdsPortals && transaction.status === 'idle' && !transaction.hasSnapshot;
 }
 
 function start(
@@ -55,17 +67,25 @@ function deliver(
 ): Pending {
   const { client, interruption } = state;
   const { columns } = portal;
-  if (rows === undefined || columns === undefined) return finish(state, tag, 0, 0);
+  if (rows === undefined || columns === undefined) return finish(state, portal, tag, 0, 0);
   client.startRows(columns, formats);
   const sent = sendRows(client, portal.remainingRows.take(maxRows || Number.POSITIVE_INFINITY), interruption.signal);
-  if (typeof sent === 'number') return finish(state, tag, sent, maxRows);
-  return sent.then((rowCount) => finish(state, tag, rowCount, maxRows));
+  if (typeof sent === 'number') return finish(state, portal, tag, sent, maxRows);
+  return sent.then((rowCount) => finish(state, portal, tag, rowCount, maxRows));
 }
 
-function finish({ client, interruption }: SessionState, tag: string, rowCount: number, maxRows: number): undefined {
+function finish(
+  { client, interruption }: SessionState,
+  portal: BoundPortal,
+  tag: string,
+  rowCount: number,
+  maxRows: number,
+): undefined {
   // A cancel that came too late to stop the work still fails it, unless it has been committed.
   interruption.throwIfCancelled();
-  if (maxRows > 0 && rowCount === maxRows) client.suspended();
+  const isSuspended = maxRows > 0 && rowCount === maxRows;
+  portal.isHeld = isSuspended && portal.isDetached;
+  if (isSuspended) client.suspended();
   else if (tag === 'SELECT') client.complete(rowCount === 1 ? 'SELECT 1' : `SELECT ${rowCount}`);
   else client.complete(tag === 'FETCH' ? `FETCH ${rowCount}` : tag);
 }

@@ -8,15 +8,20 @@ import type { Pending, Portal } from './session.js';
 import type { ResultColumn } from './session-client.js';
 
 /** Each may hold a query that is half way through. */
-const MAX_NAMED_PORTALS = 256;
+const MAX_NAMED_PORTALS = 512;
 
 /** A statement with its parameters, and then what is left of its rows. A cursor is one too. */
 export class BoundPortal implements Portal {
   /** Set once the statement has run. */
   outcome: Outcome | undefined = undefined;
+  /** Whether it reads a snapshot of its own, as `hold_portals` asks. */
+  isDetached = false;
+  /** Whether it is detached and has rows left, and so outlasts transactions. */
+  isHeld = false;
   private reader: ResultReader | undefined = undefined;
 
   constructor(
+    readonly name: string,
     readonly prepared: Prepared,
     readonly parameters: readonly Value[],
     readonly resultFormats: readonly number[],
@@ -32,7 +37,7 @@ export class BoundPortal implements Portal {
   }
 }
 
-/** The portals of the current transaction. */
+/** A session's open portals. */
 export class Portals {
   private unnamed: BoundPortal | undefined;
   private readonly named = new Map<string, BoundPortal>();
@@ -46,7 +51,8 @@ export class Portals {
     throw new SqlError(SqlState.invalidCursorName, `${noun} "${name}" does not exist`);
   }
 
-  add(name: string, portal: BoundPortal): void {
+  add(portal: BoundPortal): void {
+    const { name } = portal;
     if (name === '') {
       this.release(this.unnamed);
       this.unnamed = portal;
@@ -56,7 +62,7 @@ export class Portals {
     if (this.named.size >= MAX_NAMED_PORTALS) {
       throw new SqlError(
         SqlState.programLimitExceeded,
-        `a transaction can have at most ${MAX_NAMED_PORTALS} open cursors and portals`,
+        `a session can have at most ${MAX_NAMED_PORTALS} open cursors and portals`,
       );
     }
     this.named.set(name, portal);
@@ -65,7 +71,7 @@ export class Portals {
   /** Gives the portal its outcome, and from then on answers for stopping its stream of rows. */
   start(portal: BoundPortal, outcome: Outcome): void {
     portal.outcome = outcome;
-    if (outcome.rows !== undefined && isStream(outcome.rows)) this.streams.add(outcome.rows);
+    if (outcome.rows !== undefined && isStream(outcome.rows) && !portal.isDetached) this.streams.add(outcome.rows);
   }
 
   close(name: string): void {
@@ -78,10 +84,10 @@ export class Portals {
     for (const name of this.named.keys()) this.close(name);
   }
 
-  /** The snapshot must outlive the result, since pool threads may still be reading it. */
-  closeAll(): Pending {
+  /** Closes all but the held ones. The snapshot must outlive the result, since pool threads may still be reading it. */
+  endTransaction(): Pending {
     this.unnamed = undefined;
-    if (this.named.size > 0) this.named.clear();
+    if (this.named.size > 0) for (const { name, isHeld } of this.named.values()) if (!isHeld) this.close(name);
     if (this.streams.size > 0) for (const stream of this.streams) this.stop(stream);
     return this.closing.size === 0 ? undefined : Promise.all(this.closing).then(() => undefined);
   }

@@ -14,6 +14,7 @@ export interface ActiveSettings {
   readonly statementTimeoutMs: number;
   readonly idleTransactionTimeoutMs: number;
   readonly staleReads: boolean;
+  readonly holdsPortals: boolean;
   readonly isReadOnly: boolean;
   readonly sendsNotices: boolean;
   readonly sendsWarnings: boolean;
@@ -145,6 +146,7 @@ export class SessionSettings {
       statementTimeoutMs: durationMs(this.get('statement_timeout')),
       idleTransactionTimeoutMs: durationMs(this.get('idle_in_transaction_session_timeout')),
       staleReads: this.get('stale_reads') === 'on',
+      holdsPortals: this.get('hold_portals') === 'on',
       isReadOnly: this.get('transaction_read_only') === 'on',
       sendsNotices: level <= MESSAGE_LEVELS.indexOf('notice'),
       sendsWarnings: level <= MESSAGE_LEVELS.indexOf('warning'),

@@ -55,7 +55,7 @@ export class SessionTransaction {
   commit(signal: AbortSignal): Pending {
     const { snapshot } = this;
     this.status = 'idle';
-    const closed = this.portals.closeAll();
+    const closed = this.portals.endTransaction();
     if (snapshot?.hasChanges) return this.commitChanges(snapshot, closed, signal);
     this.discard(closed);
     this.end(true);
@@ -64,7 +64,7 @@ export class SessionTransaction {
 
   rollback(): void {
     this.status = 'idle';
-    this.discard(this.portals.closeAll());
+    this.discard(this.portals.endTransaction());
     this.end(false);
   }
 
@@ -76,6 +76,7 @@ export class SessionTransaction {
   }
 
   async close(): Promise<void> {
+    this.portals.closeNamed();
     this.rollback();
     await this.rollingBack;
   }

@@ -155,6 +155,12 @@ const DEFINITIONS: readonly SettingDefinition[] = [
     parse: floatDigits,
   },
   {
+    name: 'hold_portals',
+    description: 'Whether a named portal that is suspended outside a transaction block outlasts Sync.',
+    initial: 'off',
+    parse: onOrOff,
+  },
+  {
     name: 'idle_in_transaction_session_timeout',
     description: 'How long a transaction may wait for its client.',
     initial: (host) => formatDuration(host.idleTransactionTimeoutMs),

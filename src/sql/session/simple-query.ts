@@ -42,7 +42,7 @@ function bindLiterals(
     if (planned?.plan.kind !== (planned?.kind === 'insert' ? 'values' : 'lookup')) return undefined;
     const { format } = state.settings.active;
     const parameters = literals.map((literal, i) => parseText(parameterTypes[i], literal, format));
-    return new BoundPortal(new Prepared(text, parsed, parameterTypes, columns, true), parameters, NONE);
+    return new BoundPortal('', new Prepared(text, parsed, parameterTypes, columns, true), parameters, NONE);
   } catch (error) {
     if (error instanceof SqlError) return undefined;
     throw error;
@@ -71,11 +71,11 @@ async function runInTurn(dispatcher: Dispatcher, text: string, statements: reado
 function runOne(dispatcher: Dispatcher, text: string, parsed: Parsed | undefined, isLast: boolean): Pending {
   return then(dispatcher.prepare(text, parsed, true), (prepared) => {
     if (prepared.parameterTypes.length > 0) throw new SqlError(SqlState.undefinedParameter, 'there is no parameter $1');
-    return run(dispatcher, new BoundPortal(prepared, NONE, NONE), isLast);
+    return run(dispatcher, new BoundPortal('', prepared, NONE, NONE), isLast);
   });
 }
 
 function run(dispatcher: Dispatcher, portal: BoundPortal, isLast: boolean): Pending {
-  dispatcher.state.transaction.portals.add('', portal);
+  dispatcher.state.transaction.portals.add(portal);
   return runPortal(dispatcher, portal, 0, undefined, isLast);
 }

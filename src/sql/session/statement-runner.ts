@@ -6,7 +6,8 @@ import type { EvaluationContext } from '../expressions/context.js';
 import { abortable } from '../statements/abortable.js';
 import type { Command } from '../statements/command.js';
 import type { Demands } from '../statements/demands.js';
-import { isStream, type Outcome, type StatementContext } from '../statements/statement-context.js';
+import { isStream, type Outcome, type Rows, type StatementContext } from '../statements/statement-context.js';
+import { withCleanup } from '../statements/with-cleanup.js';
 import { type Compiled, ParsedStatement, type Surroundings } from './parsed-statement.js';
 import type { Prepared } from './prepared.js';
 import type { Pending } from './session.js';
@@ -76,6 +77,31 @@ export class StatementRunner {
       interruption.release();
       return done;
     })();
+  }
+
+  /** Starts a query on a snapshot of its own, which lasts as long as its rows do, whatever else the session runs. */
+  async runDetached(prepared: Prepared, parsed: ParsedStatement, parameters: readonly Value[]): Promise<Outcome> {
+    const { engine, interruption } = this.state;
+    await this.catchUp();
+    this.authorize(parsed.demands);
+    const stop = new AbortController();
+    const transaction = engine.begin();
+    let rows: Rows | undefined;
+    try {
+      const context = {
+        ...this.context(transaction, this.state.evaluation(parameters), true, this.notifyNow),
+        signal: stop.signal,
+      };
+      const outcome = await this.runOnce(prepared, parsed, context);
+      rows = outcome.rows;
+      if (rows === undefined || !isStream(rows)) return outcome;
+      return {
+        ...outcome,
+        rows: withCleanup(interruption.forwardWhileReading(rows, stop), () => transaction.rollback()),
+      };
+    } finally {
+      if (rows === undefined || !isStream(rows)) transaction.rollback();
+    }
   }
 
   private authorize(demands: Demands): void {

@@ -4,6 +4,7 @@ import type { Relation } from '../../engine/catalog/catalog.js';
 import type { Table } from '../../engine/catalog/schema.js';
 import { notSupported, SqlError, SqlState } from '../../types/sql-error.js';
 import type { Name, QualifiedName } from '../parser/ast.js';
+import { findTableColumn } from '../planner/bind/tables.js';
 import type { StatementContext } from './statement-context.js';
 
 export function findRelation({ actor, transaction }: StatementContext, name: QualifiedName): Relation | undefined {
@@ -15,7 +16,7 @@ export function findRelation({ actor, transaction }: StatementContext, name: Qua
   if (schema === 'pg_catalog' || schema === 'information_schema') {
     throw new SqlError(SqlState.insufficientPrivilege, `the tables of ${schema} can only be queried`, { position });
   }
-  if (schema !== undefined && schema !== 'public') {
+  if (schema !== undefined && schema !== 'public' && schema !== actor.databaseName) {
     const hint = 'Every table is in the schema "public". To work in another database, change to it with "use".';
     throw new SqlError(SqlState.invalidSchemaName, `schema "${schema}" does not exist`, { position, hint });
   }
@@ -37,19 +38,11 @@ export function requireTable(context: StatementContext, name: QualifiedName): Ta
   throw new SqlError(SqlState.wrongObjectType, `"${name.name}" is an index, not a table`, { position: name.position });
 }
 
-export function columnPosition(table: Pick<Table, 'name' | 'columns'>, { name, position }: Name): number {
-  const column = table.columns.findIndex((candidate) => candidate.name === name);
-  if (column >= 0) return column;
-  throw new SqlError(SqlState.undefinedColumn, `column "${name}" of relation "${table.name}" does not exist`, {
-    position,
-  });
-}
-
 /** Refuses a column that is named twice. */
-export function columnPositions(table: Pick<Table, 'name' | 'columns'>, names: readonly Name[]): number[] {
+export function columnPositions(table: Table, names: readonly Name[]): number[] {
   const positions = new Set<number>();
   for (const name of names) {
-    const column = columnPosition(table, name);
+    const column = findTableColumn(table, name);
     if (positions.has(column)) throw repeatedColumn(name);
     positions.add(column);
   }

@@ -1,4 +1,4 @@
-import type { ColumnType } from '../../../types/data-type.js';
+import type { DataType } from '../../../types/data-type.js';
 import type { OrderItem, Query } from './queries.js';
 
 export interface Positioned {
@@ -16,11 +16,9 @@ export interface QualifiedName extends Name {
 }
 
 export interface TypeName extends Positioned {
-  /** As in `pg_type.typname` (`int4`, `varchar`, `regclass`, `char` for `"char"`), without its schema. */
   readonly name: string;
   readonly isArray: boolean;
-  /** The type (of an element, for an array) with its checked modifiers, if a column can have it. */
-  readonly columnType?: ColumnType;
+  readonly columnType?: DataType;
 }
 
 /**
@@ -171,6 +169,7 @@ export interface Case extends Positioned {
 export interface Cast extends Positioned {
   readonly kind: 'cast';
   readonly operand: Expression;
+  readonly target: DataType;
   readonly type: TypeName;
 }
 

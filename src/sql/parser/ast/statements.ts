@@ -1,7 +1,7 @@
-import type { ColumnType } from '../../../types/data-type.js';
+import type { ColumnType, DataType } from '../../../types/data-type.js';
 import type { CopyOption } from '../../loading/copy-options.js';
 import type { LoadOptions } from '../../loading/load-options.js';
-import type { Expression, Name, Positioned, QualifiedName, TypeName } from './expressions.js';
+import type { Expression, Name, Positioned, QualifiedName } from './expressions.js';
 import type { FromItem, Query, SelectItem, TableSource } from './queries.js';
 
 export type Statement = Plannable | Explain | Load | Copy | Definition | Inquiry | Administration | SessionControl;
@@ -210,7 +210,7 @@ export type SessionControl =
   | {
       readonly kind: 'prepare';
       readonly name: string;
-      readonly types: readonly TypeName[];
+      readonly types: readonly DataType[];
       readonly statement: Plannable;
     }
   | { readonly kind: 'execute'; readonly name: string; readonly arguments: readonly Expression[] }

@@ -3,7 +3,7 @@ import { wordSet } from '../keywords.js';
 import type { TokenCursor } from '../token-cursor.js';
 import { parseExpression, parseOperand } from './expressions.js';
 import { parseOrderBy } from './queries.js';
-import { typeNameOf } from './type-names.js';
+import { castTo, typeAt } from './type-names.js';
 
 const CALLED_WITHOUT_PARENTHESES = wordSet(`
   current_date current_time current_timestamp localtime localtimestamp current_user current_role session_user user
@@ -72,8 +72,8 @@ function parseBareCall(cursor: TokenCursor): Expression {
   if (key === 'current_schema') cursor.accept('(', ')');
   if (!key.endsWith('timestamp') || !cursor.at('(')) return call;
   const precision = cursor.parenthesized(() => cursor.wholeNumber());
-  const type = typeNameOf(key === 'localtimestamp' ? 'timestamp' : 'timestamptz', [precision], false, position);
-  return { kind: 'cast', position, operand: call, type };
+  const type = typeAt(position, key === 'localtimestamp' ? 'timestamp' : 'timestamptz', [precision]);
+  return castTo(type, call, position);
 }
 
 function parseExtract(cursor: TokenCursor): [string, Expression[]] {

@@ -4,7 +4,7 @@ import type { SessionControl, TransactionModes } from '../ast.js';
 import type { TokenCursor } from '../token-cursor.js';
 import { parseExpression } from './expressions.js';
 import { parseQuery } from './queries.js';
-import { parseTypeName } from './type-names.js';
+import { parseType } from './type-names.js';
 import { parsePlannable } from './writes.js';
 
 const BACKWARD = 'moving a cursor other than forward';
@@ -102,7 +102,7 @@ export function parseSettingName(cursor: TokenCursor): string {
 export function parsePrepare(cursor: TokenCursor): SessionControl {
   if (cursor.at('transaction') && cursor.peek().kind === 'string') throw cursor.unsupported('two-phase commit');
   const { name } = cursor.name();
-  const types = cursor.at('(') ? cursor.parenthesizedList(parseTypeName) : [];
+  const types = cursor.at('(') ? cursor.parenthesizedList(parseType) : [];
   cursor.expect('as');
   return { kind: 'prepare', name, types, statement: parsePlannable(cursor) };
 }

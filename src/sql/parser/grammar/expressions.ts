@@ -5,7 +5,7 @@ import { wordSet } from '../keywords.js';
 import type { TokenCursor } from '../token-cursor.js';
 import { functionCall } from './calls.js';
 import { parseParenthesizedItems, parsePrimary } from './primaries.js';
-import { parseTypeName } from './type-names.js';
+import { castTo, parseType } from './type-names.js';
 
 /** PostgreSQL's levels, loosest first. */
 const Level = {
@@ -216,7 +216,7 @@ function parseMembership(cursor: TokenCursor, operand: Expression): Expression {
 
 function parsePostfix(cursor: TokenCursor, operand: Expression): Expression {
   const { position } = cursor;
-  if (cursor.advance().key === '::') return { kind: 'cast', position, operand, type: parseTypeName(cursor) };
+  if (cursor.advance().key === '::') return castTo(parseType(cursor), operand, position);
   const slice = { ':': 'an array slice' };
   cursor.refuse(slice);
   const index = parseExpression(cursor);

@@ -8,7 +8,7 @@ import type { TokenCursor } from '../token-cursor.js';
 import { parseCall, parseKeywordCall } from './calls.js';
 import { parseExpression } from './expressions.js';
 import { atQuery, atQueryContinuation, parseQuery } from './queries.js';
-import { atTypedLiteral, parseTypeName, simpleTypeName } from './type-names.js';
+import { atTypedLiteral, castTo, parseType, typeAt } from './type-names.js';
 
 export function parsePrimary(cursor: TokenCursor): Expression {
   const { position } = cursor;
@@ -72,7 +72,7 @@ function parseKeywordPrimary(cursor: TokenCursor): Expression | undefined {
       return cursor.parenthesized(() => {
         const operand = parseExpression(cursor);
         cursor.expect('as');
-        return { kind: 'cast', position, operand, type: parseTypeName(cursor) };
+        return castTo(parseType(cursor), operand, position);
       });
     case 'array':
       cursor.advance();
@@ -129,17 +129,17 @@ function parseNamed(cursor: TokenCursor): Expression {
   }
   if (cursor.at('(')) return parseCall(cursor, { position, schema: qualifier, name });
   if (qualifier === 'pg_catalog' && cursor.token.kind === 'string') {
-    return { kind: 'cast', position, operand: parsePrimary(cursor), type: simpleTypeName(name, position) };
+    return castTo(typeAt(position, name), parsePrimary(cursor), position);
   }
   return { kind: 'column', position, qualifier, name };
 }
 
 function parseTypedLiteral(cursor: TokenCursor): Expression {
   const { position } = cursor;
-  const type = parseTypeName(cursor);
+  const type = parseType(cursor);
   const textPosition = cursor.position;
   let value = cursor.string();
-  if (type.name === 'interval') {
+  if (type.kind === 'interval') {
     const unit = cursor.acceptOneOf('year', 'month', 'day', 'hour', 'minute', 'second');
     if (unit !== undefined) {
       if (cursor.at('to') || !/^\s*[+-]?\d+\s*$/.test(value))
@@ -147,5 +147,5 @@ function parseTypedLiteral(cursor: TokenCursor): Expression {
       value = `${value} ${unit}`;
     }
   }
-  return { kind: 'cast', position, operand: { kind: 'string', position: textPosition, value }, type };
+  return castTo(type, { kind: 'string', position: textPosition, value }, position);
 }

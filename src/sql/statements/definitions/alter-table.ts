@@ -9,8 +9,9 @@ import { ALL_KEYS } from '../../../types/key-range.js';
 import { notSupported, SqlError, SqlState } from '../../../types/sql-error.js';
 import { toStored, type Value } from '../../../types/value.js';
 import type { AlterTable, ColumnDefinition, Name, TableAction, TableConstraint } from '../../parser/ast.js';
+import { findTableColumn } from '../../planner/bind/tables.js';
 import { compileDefault } from '../column-default.js';
-import { columnPosition, findRelation, requireTable } from '../relations.js';
+import { findRelation, requireTable } from '../relations.js';
 import type { StatementContext } from '../statement-context.js';
 import { buildNewestIndex } from './indexes.js';
 import { failOrSkip } from './skipping.js';
@@ -80,7 +81,7 @@ function replaceColumn(
   name: Name,
   replace: (column: Column) => Column,
 ): Table {
-  const position = columnPosition(table, name);
+  const position = findTableColumn(table, name);
   return saveTable(context, { ...table, columns: table.columns.with(position, replace(table.columns[position])) });
 }
 

@@ -4,7 +4,8 @@ import { isSameType } from '../../../types/data-type.js';
 import { SqlError, SqlState } from '../../../types/sql-error.js';
 import { declaredTypeName } from '../../../types/type-names.js';
 import type { CreateIndex, IndexElement, QualifiedName } from '../../parser/ast.js';
-import { columnPosition, findRelation, requireTable } from '../relations.js';
+import { findTableColumn } from '../../planner/bind/tables.js';
+import { findRelation, requireTable } from '../relations.js';
 import type { StatementContext } from '../statement-context.js';
 import { failOrSkip } from './skipping.js';
 import { duplicateRelation, saveTable, unusedIndexName, withIndex } from './table-builder.js';
@@ -29,7 +30,7 @@ export async function buildNewestIndex(context: StatementContext, table: Table):
 }
 
 function indexColumnOf(table: Table, element: IndexElement): IndexColumn {
-  const column = columnPosition(table, element);
+  const column = findTableColumn(table, element);
   const { type } = table.columns[column];
   if (element.type !== undefined && !isSameType(element.type, type)) {
     const message = `column "${element.name}" is ${declaredTypeName(type)}, not ${declaredTypeName(element.type)}`;

@@ -8,6 +8,7 @@ import { type StoredValue, toStored } from '../../../types/value.js';
 import { VectorBuilder } from '../../../types/vector-builder.js';
 import { type Batch, type BatchStream, denseBatch } from '../../executor/batch.js';
 import type { Rows } from '../statement-context.js';
+import { withCleanup } from '../with-cleanup.js';
 
 const CHUNK_BYTES = 2 ** 20;
 const BYTES_PER_VALUE = 32;
@@ -49,33 +50,24 @@ export class RowSpool {
   }
 
   /** The rows in the order in which they came. The spool is closed when a stream of them ends or is left. */
-  async read(): Promise<Rows> {
+  read(): Rows {
     // Nothing more may go to the file.
     this.sizeBytes = 0;
-    if (this.file === undefined) return this.rows;
-    const batches = this.batches(this.file);
-    // A generator that was never started would skip its `finally` when it is left.
-    await batches.next();
-    return batches as BatchStream;
+    return this.file === undefined ? this.rows : withCleanup(this.batches(this.file), () => this.close());
   }
 
   async close(): Promise<void> {
     await this.file?.close();
   }
 
-  private async *batches(file: FileHandle): AsyncGenerator<Batch | undefined, void, undefined> {
-    try {
-      yield undefined;
-      let offset = 0;
-      for (const sizeBytes of this.chunkSizes) {
-        const { buffer } = await file.read(Buffer.alloc(sizeBytes), 0, sizeBytes, offset);
-        offset += sizeBytes;
-        yield this.batchOf(deserialize(buffer));
-      }
-      if (this.rows.length > 0) yield this.batchOf(this.takeStored());
-    } finally {
-      await this.close();
+  private async *batches(file: FileHandle): BatchStream {
+    let offset = 0;
+    for (const sizeBytes of this.chunkSizes) {
+      const { buffer } = await file.read(Buffer.alloc(sizeBytes), 0, sizeBytes, offset);
+      offset += sizeBytes;
+      yield this.batchOf(deserialize(buffer));
     }
+    if (this.rows.length > 0) yield this.batchOf(this.takeStored());
   }
 
   private takeStored(): StoredValue[][] {

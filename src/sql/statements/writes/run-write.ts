@@ -81,15 +81,13 @@ class RowByRowWrite {
         rowCount++;
         if (returning.length > 0) this.returned.add(returning.map((value) => value(row, context.evaluation)));
       });
-      await this.forEach(await this.moved.read(), this.columnTypes, (row) =>
-        context.transaction.insert(planned.table, row),
-      );
+      await this.forEach(this.moved.read(), this.columnTypes, (row) => context.transaction.insert(planned.table, row));
       await context.transaction.spillIfLarge();
     } catch (error) {
       await Promise.all([this.returned.close(), this.moved.close()]);
       throw error;
     }
-    return { tag: writeTag(planned, rowCount), rows: returning.length > 0 ? await this.returned.read() : undefined };
+    return { tag: writeTag(planned, rowCount), rows: returning.length > 0 ? this.returned.read() : undefined };
   }
 
   private compileChange(): (planRow: Row) => Row | undefined {
