@@ -5,6 +5,7 @@ import { EFFORT, Random, SEED } from '../../../support/random.js';
 import { requires } from '../../../support/requires.js';
 import { startServer } from '../../../support/server.js';
 import { compare, forJaguar } from './compare.js';
+import { withParameters } from './expressions.js';
 import { createIndex, createTable, randomSchema } from './schema.js';
 import { Writes } from './writes.js';
 
@@ -66,7 +67,7 @@ async function playRound(t, seed, size) {
   for (let i = 0; i < size.statements && differences.length < 3; i++) {
     const maker = new Writes(random, schema, size.isLarge);
     const statement = random.chance(0.15) ? maker.write() : maker.query();
-    if ((await run({ ...statement, values: maker.parameters })).rowCount > 0) answersWithRows++;
+    if ((await run(withParameters(statement))).rowCount > 0) answersWithRows++;
     if (random.chance(0.005)) await clients.jaguar.query(random.pick(['checkpoint', 'vacuum']));
   }
   for (const { name } of schema.tables) await run({ sql: `select * from ${name}` });

@@ -6,10 +6,13 @@ const COMPARISONS = ['=', '=', '=', '<>', '<', '<=', '>', '>='];
 const ODD_NUMBERS = ['0.1', '2.125', '-1.5', '1e10', '-99999999999999999999', '3::float8', '1.5::float8', '40000'];
 const PATTERNS = ['a%', 'ab%', 'a\\%', 'a_c', 'a\\_%', '%a', 'é%', '中%', '%', 'ab', ''];
 
-export class Expressions {
-  /** The values of the statement's parameters so far. */
-  parameters = [];
+/** Makes a parameter of each value that stands between ⟦ and ⟧. */
+export function withParameters(statement) {
+  const values = [];
+  return { ...statement, sql: statement.sql.replace(/⟦(.*?)⟧/g, (_, value) => `$${values.push(value)}`), values };
+}
 
+export class Expressions {
   constructor(random, schema, subqueries) {
     this.random = random;
     this.schema = schema;
@@ -42,7 +45,7 @@ export class Expressions {
     return this.oneOf(
       [12, () => this.literal(type)],
       [3, () => this.literal(typeIn(random, type.family))],
-      [3, () => `$${this.parameters.push(type.draw(random, this.schema.spread))}::${type.name}`],
+      [3, () => `⟦${type.draw(random, this.schema.spread)}⟧::${type.name}`],
       [type.family === 'number' ? 2 : 0, () => random.pick(ODD_NUMBERS)],
       [0.4, () => 'null'],
     );
