@@ -1,9 +1,10 @@
 import { CommandError } from '../cli/support/command.js';
 import { printableLines } from '../cli/support/printable.js';
 import { BufferedOutput } from '../client/buffered-output.js';
-import { type Client, parseTag } from '../client/client.js';
+import type { Client } from '../client/client.js';
 import { ClientState, JaguarError } from '../client/jaguar-error.js';
 import type { QueryOptions } from '../client/options.js';
+import { parseTag } from '../client/queryable.js';
 import type { Display } from './display.js';
 import { describeFailure } from './failure-report.js';
 import { loadFormat, type RowWriter } from './formats/result-format.js';

@@ -3,7 +3,10 @@ const QUOTED_PATH = `'(?:[^']|'')*'|"(?:[^"]|"")*"|[‘’][^’']*[’']|“[^�
 const BARE_PATH = `[^\\s;'"‘’“][^;\\r\\n]{0,4096}?`;
 
 /** Sticky. Matches `load file PATH` before `into`, with `load` and its blanks in group 1 and the path in group 2. */
-export const LOAD_FILE_HEAD = new RegExp(`(load\\s+)file\\s+(${QUOTED_PATH}|${BARE_PATH}(?=\\s))(?=\\s*into\\b)`, 'iy');
+export const LOAD_FILE_HEAD = new RegExp(
+  `(load\\s+)file\\s+(${QUOTED_PATH}|${BARE_PATH}(?=\\s))(?=\\s*into[\\s"])`,
+  'iy',
+);
 
 export interface FileLoad {
   readonly path: string;
