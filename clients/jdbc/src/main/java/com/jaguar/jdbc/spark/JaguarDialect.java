@@ -1,0 +1,92 @@
+package com.jaguar.jdbc.spark;
+
+import com.jaguar.jdbc.internal.jaguar.JaguarUrl;
+import java.sql.SQLException;
+import java.sql.Types;
+import java.util.Map;
+import org.apache.spark.sql.jdbc.JdbcDialect;
+import org.apache.spark.sql.jdbc.JdbcType;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.MetadataBuilder;
+import scala.Option;
+
+/** Tells Spark Jaguar's types and literals. Spark 4 finds it by itself; older versions need it registered. */
+public final class JaguarDialect extends JdbcDialect {
+  private static final long serialVersionUID = 1;
+
+  /** Spark's defaults are right for the rest. */
+  private static final Map<DataType, JdbcType> WRITTEN_TYPES = Map.of(
+      DataTypes.BooleanType, new JdbcType("boolean", Types.BOOLEAN),
+      DataTypes.ByteType, new JdbcType("smallint", Types.SMALLINT),
+      DataTypes.ShortType, new JdbcType("smallint", Types.SMALLINT),
+      DataTypes.FloatType, new JdbcType("real", Types.REAL),
+      DataTypes.StringType, new JdbcType("text", Types.VARCHAR),
+      DataTypes.BinaryType, new JdbcType("bytea", Types.BINARY),
+      DataTypes.TimestampType, new JdbcType("timestamptz", Types.TIMESTAMP));
+
+  private static final Map<String, DataType> READ_TYPES = Map.of(
+      "int2", DataTypes.ShortType,
+      "float4", DataTypes.FloatType,
+      "timestamptz", DataTypes.TimestampType);
+
+  @Override
+  public boolean canHandle(String url) {
+    return url.startsWith(JaguarUrl.SCHEME);
+  }
+
+  @Override
+  public Option<JdbcType> getJDBCType(DataType type) {
+    return Option.apply(WRITTEN_TYPES.get(type));
+  }
+
+  @Override
+  public Option<DataType> getCatalystType(int sqlType, String typeName, int size, MetadataBuilder metadata) {
+    return Option.apply(READ_TYPES.get(typeName));
+  }
+
+  /** Spark does not check a pushed filter again, so each literal must mean to Jaguar exactly what it means to Spark. */
+  @Override
+  public Object compileValue(Object value) {
+    if (value instanceof Float) {
+      return "'" + value + "'::real";
+    }
+    if (value instanceof Double) {
+      return "'" + value + "'::double precision";
+    }
+    if (value instanceof byte[]) {
+      StringBuilder literal = new StringBuilder("'\\x");
+      for (byte octet : (byte[]) value) {
+        literal.append(Character.forDigit((octet >> 4) & 15, 16)).append(Character.forDigit(octet & 15, 16));
+      }
+      return literal.append("'::bytea").toString();
+    }
+    return super.compileValue(value);
+  }
+
+  @Override
+  public String quoteIdentifier(String name) {
+    return '"' + name.replace("\"", "\"\"") + '"';
+  }
+
+  /** Lets an overwrite with the option {@code truncate} keep the table's key and indexes. */
+  @Override
+  public Option<Object> isCascadingTruncateTable() {
+    return Option.apply(false);
+  }
+
+  @Override
+  public boolean isObjectNotFoundException(SQLException failure) {
+    return "42P01".equals(failure.getSQLState());
+  }
+
+  @Override
+  public boolean supportsLimit() {
+    return true;
+  }
+
+  @Override
+  public boolean supportsOffset() {
+    return true;
+  }
+}
