@@ -77,6 +77,7 @@ export const SqlState = {
   invalidColumnReference: '42P10',
   invalidTableDefinition: '42P16',
   indeterminateDatatype: '42P18',
+  windowingError: '42P20',
   insufficientResources: '53000',
   diskFull: '53100',
   outOfMemory: '53200',

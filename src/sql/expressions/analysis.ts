@@ -1,12 +1,64 @@
-import type { Expression } from './expression.js';
+import { castReads } from './casts.js';
+import { contains, type Expression } from './expression.js';
+import type { Traits } from './functions/definition.js';
+import { definitionOf } from './functions/registry.js';
+
+/** The traits of the node itself, whatever its arguments. */
+export function traitsOf(node: Expression): Traits {
+  if (node.kind === 'call') return definitionOf(node);
+  return node.kind === 'cast' ? { reads: castReads(node) } : {};
+}
+
+function isVolatileNode(node: Expression): boolean {
+  return node.kind === 'call' && definitionOf(node).isVolatile === true;
+}
 
 /** Whether two evaluations on one row may differ, as with `random()`. */
-export declare function isVolatile(expression: Expression): boolean;
+export function isVolatile(expression: Expression): boolean {
+  return contains(expression, isVolatileNode);
+}
+
 /** Whether it has one value for the whole of an execution: it reads no column and is not volatile. */
-export declare function isRowIndependent(expression: Expression): boolean;
+export function isRowIndependent(expression: Expression): boolean {
+  return !contains(expression, (node) => node.kind === 'column' || isVolatileNode(node));
+}
+
 /** Whether it can run on a pool thread, where there is no session. */
-export declare function isParallelSafe(expression: Expression): boolean;
+export function isParallelSafe(expression: Expression): boolean {
+  return !contains(expression, (node) => traitsOf(node).reads === 'session');
+}
+
 /** Whether it is null whenever any of its own arguments is. */
-export declare function isStrict(expression: Expression): boolean;
+export function isStrict(expression: Expression): boolean {
+  if (expression.kind === 'call') return definitionOf(expression).acceptsNulls === undefined;
+  return expression.kind === 'cast' || expression.kind === 'compare' || expression.kind === 'not';
+}
+
 /** A text that is equal for equal expressions. */
-export declare function fingerprint(expression: Expression): string;
+export function fingerprint(expression: Expression): string {
+  return `${expression.kind}:${ownDetails(expression)}(${expression.args.map(fingerprint).join(',')})`;
+}
+
+function ownDetails(node: Expression): string | number {
+  switch (node.kind) {
+    case 'column':
+    case 'parameter':
+      return node.index;
+    case 'constant': {
+      const { stored, type } = node;
+      const value = typeof stored === 'string' ? JSON.stringify(stored) : Object.is(stored, -0) ? '-0' : String(stored);
+      return `${JSON.stringify(type)}${value}`;
+    }
+    case 'call':
+      return `${node.name} ${node.overload}`;
+    case 'cast':
+      // Only text is treated differently by an explicit cast.
+      return `${JSON.stringify(node.type)}${node.explicit && 'maxLength' in node.type}`;
+    case 'compare':
+    case 'any':
+    case 'all':
+      return node.operator;
+    default:
+      return '';
+  }
+}

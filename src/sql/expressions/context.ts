@@ -46,3 +46,11 @@ export interface EvaluationContext extends FormatSettings {
   /** Absent on pool threads, which are given only expressions that are `isParallelSafe`. */
   readonly session?: SessionInfo;
 }
+
+/** For evaluating what reads no context. */
+export const NO_CONTEXT: EvaluationContext = {
+  timeZone: 'UTC',
+  parameters: [],
+  transactionStartMs: 0,
+  statementStartMs: 0,
+};

@@ -67,6 +67,8 @@ export type Expression =
   | Node<'in'>
   /** Pairs of a condition and a result, then the result when none holds. */
   | Node<'case'>
+  /** A `case` whose first argument is evaluated once, and compared with the first of each pair. */
+  | Node<'switch'>
   | Node<'coalesce'>;
 
 const NO_ARGS: readonly Expression[] = [];

@@ -51,7 +51,7 @@ export function localToMoment(zone: TimeZone, local: Integer): Integer {
 /** Keeps `precision` digits after the second. */
 export function roundTimestamp(timestamp: Integer, precision: number): Integer {
   if (!isFiniteTimestamp(timestamp)) return timestamp;
-  const unit = tenTo(6 - precision);
+  const unit = tenTo(Math.min(Math.max(6 - precision, 0), 6));
   return narrowInteger(divideRounding(BigInt(timestamp), unit, 'halfAway') * unit);
 }
 

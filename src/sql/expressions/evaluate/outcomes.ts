@@ -1,0 +1,18 @@
+import type { ComparisonOperator } from '../expression.js';
+
+/** A comparison as the set of orders that satisfy it. Bit 0 is less, bit 1 equal and bit 2 greater. */
+export const OUTCOMES: Readonly<Record<ComparisonOperator, number>> = {
+  '<': 0b001,
+  '=': 0b010,
+  '>': 0b100,
+  '<=': 0b011,
+  '>=': 0b110,
+  '<>': 0b101,
+};
+
+export const ALL_OUTCOMES = 0b111;
+
+/** 1 if `order`, which is negative, zero or positive, is among the outcomes, and else 0. */
+export function satisfies(outcomes: number, order: number): number {
+  return (outcomes >> (+(order >= 0) + +(order > 0))) & 1;
+}

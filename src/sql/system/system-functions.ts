@@ -1,0 +1,3 @@
+import type { FunctionDefinition } from '../expressions/functions/definition.js';
+
+export const SYSTEM_FUNCTIONS: readonly FunctionDefinition[] = [];
