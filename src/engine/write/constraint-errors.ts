@@ -15,17 +15,25 @@ export function nullViolation(table: Table, column: Column): SqlError {
   );
 }
 
-export function uniqueViolation({ table, index, keyColumns }: TreeLayout, row: readonly Value[]): SqlError {
+export function uniqueViolation(layout: TreeLayout, row: readonly Value[]): SqlError {
+  const keyValues = layout.keyColumns.map((column) => row[column]);
+  return keyTaken(layout, describeKey(layout, keyValues));
+}
+
+/** As in `(a, b)=(1, 2)`, from a value for each key column. */
+export function describeKey({ table, keyColumns }: TreeLayout, keyValues: readonly Value[]): string {
+  const columns = keyColumns.map((column) => table.columns[column]);
+  const shown = columns.map(({ type }, i) => {
+    const text = formatText(type, keyValues[i], DEFAULT_FORMAT_SETTINGS);
+    return text.length > MAX_SHOWN_CHARACTERS ? `${text.slice(0, MAX_SHOWN_CHARACTERS)}...` : text;
+  });
+  return `(${columns.map(({ name }) => name).join(', ')})=(${shown.join(', ')})`;
+}
+
+export function keyTaken({ table, index }: TreeLayout, key: string): SqlError {
   const constraint = index?.name ?? `${table.name}_pkey`;
-  const names = keyColumns.map((column) => table.columns[column].name);
-  const values = keyColumns.map((column) =>
-    formatText(table.columns[column].type, row[column], DEFAULT_FORMAT_SETTINGS),
-  );
-  const shown = values.map((text) =>
-    text.length > MAX_SHOWN_CHARACTERS ? `${text.slice(0, MAX_SHOWN_CHARACTERS)}...` : text,
-  );
   return new SqlError(SqlState.uniqueViolation, `duplicate key value violates unique constraint "${constraint}"`, {
-    detail: `Key (${names.join(', ')})=(${shown.join(', ')}) already exists.`,
+    detail: `Key ${key} already exists.`,
     table: table.name,
     constraint,
   });

@@ -1,0 +1,153 @@
+import { randomBytes } from 'node:crypto';
+import { mkdirSync } from 'node:fs';
+import { join } from 'node:path';
+import test from 'ava';
+import { LogTrimmed } from '#dist/log/commit-log.js';
+import { EtcdClient } from '#dist/log/etcd/etcd-client.js';
+import { beneath } from '#dist/log/etcd/etcd-keys.js';
+import { EtcdLog } from '#dist/log/etcd/etcd-log.js';
+import { openEngine, TINY } from '../support/engine.js';
+import { ETCD, startEtcd } from '../support/etcd.js';
+import { requires } from '../support/requires.js';
+import { scratchDirectory } from '../support/scratch.js';
+import { until } from '../support/server.js';
+import { createTable, put, readTable, tableIn } from '../support/tables.js';
+
+async function etcdFor(t, size) {
+  const etcd = await startEtcd(size);
+  t.teardown(etcd.stop);
+  return etcd;
+}
+
+async function logFor(t, { endpoints }) {
+  const log = new EtcdLog({ endpoints });
+  t.teardown(() => log.close());
+  await log.claimClusterId();
+  return log;
+}
+
+async function serverFor(t, { endpoints }, dataDirectory, tuning) {
+  const host = await openEngine({ dataDirectory, etcd: { endpoints }, tuning });
+  t.teardown(() => host.close());
+  return host;
+}
+
+async function entriesOf(log, from) {
+  const entries = [];
+  for await (const { payload } of log.read(from)) entries.push(Buffer.from(payload));
+  return entries;
+}
+
+async function increment({ engine }) {
+  await engine.catchUp();
+  await engine.transact((transaction) => {
+    const [id, count] = transaction.findDuplicate(tableIn(transaction, 'counter'), [1, 0])?.values ?? [1, 0];
+    put(transaction, 'counter', [id, count + 1]);
+  });
+}
+
+if (requires({ etcd: ETCD })) {
+  test.serial('only a writer who knows the head appends, and the loser is given what it missed', async (t) => {
+    const etcd = await etcdFor(t);
+    const [a, b] = [await logFor(t, etcd), await logFor(t, etcd)];
+    t.deepEqual(await a.append(0, Buffer.from('first')), { kind: 'appended' });
+    t.deepEqual(await b.append(0, Buffer.from('late')), {
+      kind: 'behind',
+      entries: [{ position: 1, payload: Buffer.from('first') }],
+    });
+    t.deepEqual(await b.append(1, Buffer.from('second')), { kind: 'appended' });
+    t.deepEqual((await entriesOf(a, 1)).map(String), ['first', 'second']);
+  });
+
+  test.serial(
+    'entries and checkpoints larger than a request come back whole, and trimming fences a stalled writer',
+    async (t) => {
+      const log = await logFor(t, await etcdFor(t));
+      const large = randomBytes(3_500_000);
+      await log.append(0, large);
+      for (let head = 1; head < 40; head++) await log.append(head, Buffer.from(`entry ${head + 1}`));
+      const entries = await entriesOf(log, 1);
+      t.is(entries.length, 40);
+      t.true(entries[0].equals(large));
+
+      await log.writeCheckpoint({ position: 20, replayFrom: 15, manifest: Buffer.from('older') });
+      await log.writeCheckpoint({ position: 40, replayFrom: 35, manifest: large });
+      await log.writeCheckpoint({ position: 30, replayFrom: 25, manifest: Buffer.from('from a stalled server') });
+      const { manifest, ...positions } = await log.readCheckpoint();
+      t.deepEqual(positions, { position: 40, replayFrom: 35 });
+      t.true(large.equals(manifest));
+      t.is((await entriesOf(log, 15)).length, 26);
+      await t.throwsAsync(entriesOf(log, 14), { instanceOf: LogTrimmed });
+      t.is((await log.append(3, Buffer.from('stalled'))).kind, 'behind');
+      t.is(await log.head(), 40);
+    },
+  );
+
+  test.serial('a write that timed out is settled by its id, and lands once', async (t) => {
+    const etcd = await etcdFor(t);
+    const log = await logFor(t, etcd);
+    etcd.members[0].pause();
+    const appending = log.append(0, Buffer.from('once'));
+    await until(() => log.client.generation > 0);
+    etcd.members[0].resume();
+    t.deepEqual(await appending, { kind: 'appended' });
+    t.deepEqual((await entriesOf(log, 1)).map(String), ['once']);
+  });
+
+  test.serial('servers share one database, and etcd does not grow with the writes', async (t) => {
+    const etcd = await etcdFor(t);
+    const data = scratchDirectory();
+    const servers = await Promise.all([0, 1, 2].map(() => serverFor(t, etcd, data, { ...TINY, memtableBytes: 2048 })));
+    await createTable(servers[0].engine, 'counter', { id: 'integer', count: 'integer' }, [0]);
+    await Promise.all(
+      [...servers, ...servers].map(async (server) => {
+        for (let i = 0; i < 40; i++) await increment(server);
+      }),
+    );
+    const late = await serverFor(t, etcd, data);
+    t.deepEqual(await readTable(late.engine, 'counter'), [[1, 240]]);
+    const client = new EtcdClient(etcd);
+    t.teardown(() => client.close());
+    t.true((await client.get(beneath('log')))[0].length < late.status().logPosition / 2);
+  });
+
+  test.serial(
+    'one member of three may die; without a quorum statements fail, and then resume by themselves',
+    async (t) => {
+      const etcd = await etcdFor(t, 3);
+      const server = await serverFor(t, etcd, scratchDirectory());
+      await createTable(server.engine, 'counter', { id: 'integer', count: 'integer' }, [0]);
+      const catchesUp = () =>
+        server.engine.catchUp().then(
+          () => true,
+          () => false,
+        );
+      await etcd.members[0].kill();
+      await until(catchesUp);
+      await increment(server);
+      await etcd.members[1].kill();
+      await until(() => server.status().problem);
+      await t.throwsAsync(increment(server), { code: '57P03', message: /no quorum/ });
+      etcd.members[1].start();
+      await until(() => !server.status().problem);
+      await increment(server);
+      t.deepEqual(await readTable(server.engine, 'counter'), [[1, 2]]);
+    },
+  );
+
+  test.serial('a directory and an etcd that do not belong together are refused', async (t) => {
+    const [ours, other] = [await etcdFor(t), await etcdFor(t)];
+    const data = scratchDirectory();
+    await serverFor(t, ours, data);
+    await t.throwsAsync(serverFor(t, other, data), { message: /different clusters.*etcd holds none/ });
+    await t.throwsAsync(serverFor(t, ours, scratchDirectory()), {
+      message: /different clusters.*belongs to no cluster/,
+    });
+    await serverFor(t, other, scratchDirectory());
+    await t.throwsAsync(serverFor(t, other, data), { message: /different clusters/ });
+    await t.throwsAsync(openEngine({ dataDirectory: data }), { message: /belongs to a cluster/ });
+    const lone = scratchDirectory();
+    mkdirSync(join(lone, 'log'));
+    await t.throwsAsync(serverFor(t, ours, lone), { message: /belongs to a lone server/ });
+  });
+}
