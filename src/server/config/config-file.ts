@@ -36,7 +36,7 @@ export function parseSettings(text: string, home: Home): Settings {
     if (path !== undefined) settings[name] = resolve(home.root, path);
   }
   const conflicts = conflictsIn(settings);
-  // The scratch directory is emptied at every start.
+  // Temporary files are deleted at every start.
   if (
     [home.confDirectory, home.logDirectory, settings.DATA_DIRECTORY].some((kept) =>
       holds(settings.SCRATCH_DIRECTORY, kept),

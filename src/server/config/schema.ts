@@ -62,9 +62,9 @@ export const settingsSchema = z.object({
   LICENSE_ISSUER: text.optional(),
 
   HASHJOIN_BUFFER_SIZE: wholeNumber(0, 1_048_576).default(64),
-  BUFF_READER_BLOCKS: wholeNumber(1, 1_048_576).default(16),
-  BUFF_READER_MAXMEM: megabytes.default(8),
-  CACHE_SIZE: megabytes.optional(),
+  BUFF_READER_BLOCKS: wholeNumber(1, 1_048_576).default(8),
+  BUFF_READER_MAXMEM: megabytes.default(16),
+  CACHE_SIZE: wholeNumber(1, 2000).default(256),
   SESSION_THREADS: wholeNumber(1, 64).optional(),
   POOL_THREADS: wholeNumber(1, 256).optional(),
 

@@ -1,0 +1,100 @@
+import type { Socket } from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Worker } from 'node:worker_threads';
+import type { EngineHost } from '../../engine/engine-host.js';
+import type { LiveConfiguration } from '../configuration.js';
+import type { Log } from '../logging/log.js';
+import { HandoffSender } from './handoff.js';
+import { Peer } from './peer.js';
+import type { MainMethods, ServerMethods, SessionThreadData, SessionThreadMethods } from './thread-methods.js';
+
+/** A thread whose heap runs away dies alone at this size, before the kernel ends the whole server. */
+const MAX_HEAP_MEGABYTES = 768;
+const MAX_YOUNG_HEAP_MEGABYTES = 24;
+/** How long statements get to stop when the server does. */
+const DRAIN_TIMEOUT_MS = 5000;
+
+export interface SessionThreadOptions {
+  readonly engineHost: EngineHost;
+  readonly methods: ServerMethods;
+  readonly configuration: LiveConfiguration;
+  readonly counters: SharedArrayBuffer;
+  readonly log: Log;
+  /** Comes once for each connection given to the thread, also when the thread dies. */
+  closed(processId: number): void;
+}
+
+/** The main thread's hold on a worker that runs sessions. */
+export class SessionThread {
+  readonly peer: Peer<SessionThreadMethods, MainMethods>;
+  readonly processIds = new Set<number>();
+  /** Resolves when the thread can take connections, and rejects if it dies first. */
+  readonly started: Promise<void>;
+  /** Resolves when the thread has ended, with what ended it. */
+  readonly exited: Promise<Error>;
+  private readonly worker: Worker;
+  private readonly handoff = new HandoffSender();
+
+  constructor(private readonly options: SessionThreadOptions) {
+    const { engineHost, configuration, counters, log } = options;
+    const link = engineHost.createLink();
+    const logBacklog = new Int32Array(new SharedArrayBuffer(Int32Array.BYTES_PER_ELEMENT));
+    const workerData: SessionThreadData = {
+      link: link.data,
+      handoffPath: this.handoff.path,
+      logBacklog: logBacklog.buffer,
+      counters,
+      configuration,
+    };
+    this.worker = new Worker(new URL('./session-worker.js', import.meta.url), {
+      name: 'sessions',
+      workerData,
+      transferList: [...link.transfer],
+      resourceLimits: {
+        maxOldGenerationSizeMb: MAX_HEAP_MEGABYTES,
+        maxYoungGenerationSizeMb: MAX_YOUNG_HEAP_MEGABYTES,
+      },
+    });
+    this.peer = new Peer<SessionThreadMethods, MainMethods>(this.worker, {
+      ...options.methods,
+      closed: (processId) => this.forget(processId),
+      log: ({ topic, message, fields }) => {
+        log.write(topic, message, fields);
+        Atomics.sub(logBacklog, 0, 1);
+      },
+    });
+    this.exited = new Promise((resolve) => {
+      let cause: Error | undefined;
+      this.worker.on('error', (error: Error) => {
+        cause = error;
+      });
+      this.worker.once('exit', (code) => {
+        link.release();
+        this.handoff.close();
+        this.peer.abandon();
+        for (const processId of this.processIds) this.forget(processId);
+        resolve(cause ?? new Error(`a session thread exited with code ${code}`));
+      });
+    });
+    this.started = Promise.race([this.handoff.connected, this.exited.then((cause) => Promise.reject(cause))]);
+  }
+
+  adopt(socket: Socket, processId: number): void {
+    this.processIds.add(processId);
+    this.handoff.send(socket, processId, () => this.forget(processId));
+  }
+
+  /** Gives the connections a moment to end in order, then ends the thread whatever it is doing. */
+  async stop(): Promise<void> {
+    await Promise.race([
+      this.peer.call('drain').catch(() => undefined),
+      sleep(DRAIN_TIMEOUT_MS, undefined, { ref: false }),
+    ]);
+    await this.worker.terminate();
+    await this.exited;
+  }
+
+  private forget(processId: number): void {
+    if (this.processIds.delete(processId)) this.options.closed(processId);
+  }
+}
