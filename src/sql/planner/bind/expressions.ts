@@ -1,6 +1,5 @@
-import { arrayOf, BOOLEAN, type DataType, UNKNOWN } from '../../../types/data-type.js';
+import { BOOLEAN, type DataType, UNKNOWN } from '../../../types/data-type.js';
 import { notSupported } from '../../../types/sql-error.js';
-import { typeFromName } from '../../../types/type-names.js';
 import { and, column, constant, type Expression, isNull, not, or } from '../../expressions/expression.js';
 import { numberLiteral } from '../../expressions/resolve/resolver.js';
 import type * as ast from '../../parser/ast.js';
@@ -22,11 +21,6 @@ export function bindCondition(node: ast.Expression, scope: Scope, construct: str
 /** The items of a row constructor, or else the one value. */
 export function bindRow(node: ast.Expression, scope: Scope): Expression[] {
   return node.kind === 'row' ? node.items.map((item) => bindExpression(item, scope)) : [bindExpression(node, scope)];
-}
-
-export function typeNamed(name: ast.TypeName): DataType {
-  const type = name.columnType ?? at(name, () => typeFromName(name.name === 'char' ? '"char"' : name.name));
-  return name.isArray ? arrayOf(type) : type;
 }
 
 function bindNode(node: ast.Expression, scope: Scope): Expression {
@@ -77,7 +71,7 @@ function bindNode(node: ast.Expression, scope: Scope): Expression {
     case 'case':
       return bindCase(node, scope);
     case 'cast': {
-      const type = typeNamed(node.type);
+      const type = node.target;
       const operand = node.operand.kind === 'array' ? bindArray(node.operand, scope, type) : undefined;
       return resolver.cast(operand ?? bindExpression(node.operand, scope), type, 'explicit');
     }

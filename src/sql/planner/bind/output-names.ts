@@ -1,13 +1,12 @@
 import { internalTypeName } from '../../../types/type-names.js';
 import type * as ast from '../../parser/ast.js';
 import type { Binder } from './binder.js';
-import { typeNamed } from './expressions.js';
 
 /** What PostgreSQL calls an item of a select list that has no alias. */
 export function outputNameOf(node: ast.Expression, binder: Binder): string {
   const name = ownNameOf(node, binder);
   if (name !== undefined) return name;
-  if (node.kind === 'cast') return internalTypeName(typeNamed({ ...node.type, isArray: false }));
+  if (node.kind === 'cast') return internalTypeName(node.target.kind === 'array' ? node.target.element : node.target);
   return node.kind === 'case' ? 'case' : '?column?';
 }
 

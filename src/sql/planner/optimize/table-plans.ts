@@ -2,7 +2,6 @@
 
 import { ROW_KEY, TreeLayout } from '../../../engine/catalog/tree-layout.js';
 import { BYTEA } from '../../../types/data-type.js';
-import { keyEncodingOf } from '../../../types/key-encoding.js';
 import { isParallelSafe } from '../../expressions/analysis.js';
 import { column, type Expression } from '../../expressions/expression.js';
 import { type BlockBound, conjunctsOf, valuesOf } from '../keys/key-condition.js';
@@ -99,12 +98,11 @@ function scan(
   };
 }
 
-/** Key ranges do better for the first key column, and a decimal kept as text has no useful least and greatest. */
+/** For the first key column, key ranges do better. */
 function boundsOf({ relation: { table }, keyCondition }: TableAccess): BlockBound[] {
-  return conjunctsOf(keyCondition).flatMap((test) => {
-    if (test.kind !== 'compare' || test.column === table.key[0] || !isParallelSafe(test.value)) return [];
-    return keyEncodingOf(table.columns[test.column].type) === 'decimal' ? [] : [test];
-  });
+  return conjunctsOf(keyCondition).flatMap((test) =>
+    test.kind === 'compare' && test.column !== table.key[0] && isParallelSafe(test.value) ? [test] : [],
+  );
 }
 
 function unitedRowKeys(access: TableAccess, branches: readonly TreePath[]): Stream {

@@ -26,7 +26,7 @@ async function answerOf(client, text, { values, sortedBy = [], isLimited }) {
     };
   } catch (error) {
     if (error.severity === undefined) throw error;
-    return { error: error.code, message: error.message };
+    return { error: error.code, message: `${error.code} ${error.message}`, position: error.position };
   }
 }
 
@@ -36,7 +36,9 @@ export async function compare({ jaguar, postgres }, statement) {
     answerOf(jaguar, forJaguar(statement.sql), statement),
     answerOf(postgres, statement.oracle ?? forPostgres(statement.sql), statement),
   ]);
-  const part = ['error', 'columns', 'rows', 'sequence', 'rowCount'].find(
+  // We give a position with some errors that have none in PostgreSQL.
+  if (expected.position === undefined) actual.position = undefined;
+  const part = ['error', 'position', 'columns', 'rows', 'sequence', 'rowCount'].find(
     (p) => !isDeepStrictEqual(actual[p], expected[p]),
   );
   if (part === undefined) return { expected };
