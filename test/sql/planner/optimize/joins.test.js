@@ -136,7 +136,9 @@ test.serial('HASHJOIN_BUFFER_SIZE decides between hashing a dimension and lookin
   const query = 'select * starjoin (lines, orders)';
   t.is((await shop.shape(query))[0], 'Hash Join');
   const { settings } = shop.sessionHost;
-  t.log(settings);
+  t.teardown(() => Object.assign(shop.sessionHost, { settings }));
+  shop.sessionHost.settings = { ...settings, hashJoinBufferBytes: 2 ** 20 };
+  t.is((await shop.shape(query))[0], 'Lookup Join');
 });
 
 test.serial('a join with a limit reads only its first blocks', async (t) => {
