@@ -60,6 +60,7 @@ export function writeBinary(out: ByteWriter, type: DataType, value: Value): void
     case 'regclass':
     case 'regtype':
     case 'regnamespace':
+    case 'regproc':
       writeInt32(out, referencedOid(value as string));
       break;
     case 'array':

@@ -24,7 +24,7 @@ export type DataType =
   | { readonly kind: 'interval' }
   /** `char` is PostgreSQL's one-byte `"char"`. */
   | { readonly kind: 'oid' | 'name' | 'char' }
-  | { readonly kind: 'regclass' | 'regtype' | 'regnamespace' }
+  | { readonly kind: 'regclass' | 'regtype' | 'regnamespace' | 'regproc' }
   /** One dimension. A `zeroBased` array is the catalogs' `int2vector` or `oidvector`. */
   | { readonly kind: 'array'; readonly element: DataType; readonly zeroBased?: true }
   | { readonly kind: 'record'; readonly fields: readonly RecordField[] };
@@ -49,9 +49,6 @@ export const UNKNOWN = { kind: 'unknown' } as const;
 export const OID = { kind: 'oid' } as const;
 export const NAME = { kind: 'name' } as const;
 export const CHAR = { kind: 'char' } as const;
-export const REGCLASS = { kind: 'regclass' } as const;
-export const REGTYPE = { kind: 'regtype' } as const;
-export const REGNAMESPACE = { kind: 'regnamespace' } as const;
 
 export function arrayOf(element: DataType): DataType {
   return { kind: 'array', element };

@@ -1,4 +1,4 @@
-// A value of `regclass`, `regtype` or `regnamespace` is the object's OID in ten digits and then its name.
+// A value of `regclass`, `regtype` or their like is the object's OID in ten digits and then its name.
 // So it sorts by OID, and prints as a name with no catalog at hand.
 
 const OID_DIGITS = 10;

@@ -52,6 +52,7 @@ function parseUnfitted(type: DataType, text: string, settings: FormatSettings): 
     case 'regclass':
     case 'regtype':
     case 'regnamespace':
+    case 'regproc':
       // A name needs the catalog, so a cast looks that up.
       return objectReference(Number(parseInteger('oid', text)));
     case 'array': {

@@ -31,6 +31,7 @@ export function formatText(type: DataType, value: Value, settings: FormatSetting
     case 'regclass':
     case 'regtype':
     case 'regnamespace':
+    case 'regproc':
       return referencedName(value as string);
     case 'array':
     case 'record': {

@@ -28,7 +28,7 @@ const TYPES_BY_NAME = new Map<string, DataType>(
 
 /** PostgreSQL has these, so they are refused as unsupported and not as unknown. */
 const UNSUPPORTED_TYPE =
-  /^(time( with(out)? time zone)?|timetz|(small|big)?serial[248]?|jsonb?|jsonpath|xml|uuid|money|inet|cidr|macaddr8?|bit( varying)?|varbit|point|line|lseg|box|path|polygon|circle|ts(vector|query)|(int[48]|num|ts|tstz|date)(multi)?range|reg(proc|procedure|oper|operator|role|config)|pg_lsn|xid8?|tid|void)$/;
+  /^(time( with(out)? time zone)?|timetz|(small|big)?serial[248]?|jsonb?|jsonpath|xml|uuid|money|inet|cidr|macaddr8?|bit( varying)?|varbit|point|line|lseg|box|path|polygon|circle|ts(vector|query)|(int[48]|num|ts|tstz|date)(multi)?range|reg(procedure|oper|operator|role|config)|pg_lsn|xid8?|tid|void)$/;
 
 const COLUMN_KINDS: ReadonlySet<TypeKind> = new Set<ColumnType['kind']>([
   ...(['boolean', 'smallint', 'integer', 'bigint', 'numeric', 'real', 'double'] as const),

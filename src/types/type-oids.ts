@@ -33,6 +33,7 @@ const TYPES: Readonly<Record<Exclude<TypeKind, 'array'>, TypeInfo>> = {
   bigint: info(20, 1016, 'int8', 'bigint', 8, 'N'),
   smallint: info(21, 1005, 'int2', 'smallint', 2, 'N'),
   integer: info(23, 1007, 'int4', 'integer', 4, 'N'),
+  regproc: info(24, 1008, 'regproc', 'regproc', 4, 'N'),
   text: info(25, 1009, 'text', 'text', -1, 'S'),
   oid: info(26, 1028, 'oid', 'oid', 4, 'N'),
   real: info(700, 1021, 'float4', 'real', 4, 'N'),

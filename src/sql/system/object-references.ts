@@ -11,20 +11,22 @@ import type { SessionInfo } from '../expressions/context.js';
 import { quoteIdentifier } from '../parser/quote.js';
 import { NAMESPACE_OIDS, relationByOid, relationsOf } from './relations.js';
 import { SYSTEM_TABLES } from './system-tables.js';
+import { INPUT_FUNCTIONS } from './type-tables.js';
 
-export type ReferenceKind = 'regclass' | 'regtype' | 'regnamespace';
+export type ReferenceKind = 'regclass' | 'regtype' | 'regnamespace' | 'regproc';
 
 /** System tables are not listed in `pg_class`, but clients cast their names to compare with `classoid` columns. */
 const FIRST_SYSTEM_TABLE_OID = 12_000;
 const MAX_NAME_LENGTH = 1000;
 
 export function isReferenceType(type: DataType): type is { readonly kind: ReferenceKind } {
-  return type.kind === 'regclass' || type.kind === 'regtype' || type.kind === 'regnamespace';
+  return type.kind.startsWith('reg');
 }
 
 export function referenceByOid(kind: ReferenceKind, oid: number, session: SessionInfo): string {
   if (kind === 'regnamespace')
     return objectReference(oid, Object.entries(NAMESPACE_OIDS).find(([, id]) => id === oid)?.[0]);
+  if (kind === 'regproc') return objectReference(oid, INPUT_FUNCTIONS.find((input) => input.oid === oid)?.name);
   if (kind === 'regtype') {
     const type = oid === 0 ? undefined : typeFromOid(oid);
     return objectReference(oid, type && typeName(type));
@@ -38,6 +40,7 @@ export function referenceByName(kind: ReferenceKind, name: string, session: Sess
   if (oid !== undefined) return referenceByOid(kind, oid, session);
   if (kind === 'regclass') throw new SqlError(SqlState.undefinedTable, `relation ${quoted(name)} does not exist`);
   if (kind === 'regtype') throw new SqlError(SqlState.undefinedObject, `type ${quoted(name)} does not exist`);
+  if (kind === 'regproc') throw new SqlError(SqlState.undefinedFunction, `function ${quoted(name)} does not exist`);
   throw new SqlError(SqlState.invalidSchemaName, `schema ${quoted(name)} does not exist`);
 }
 
@@ -46,6 +49,7 @@ export function findOid(kind: ReferenceKind, text: string, session: SessionInfo)
   if (kind === 'regtype') return findTypeOid(text);
   const [name, schema] = identifiersOf(text).reverse();
   if (kind === 'regnamespace') return Object.entries(NAMESPACE_OIDS).find(([namespace]) => namespace === name)?.[1];
+  if (kind === 'regproc') return INPUT_FUNCTIONS.find((input) => input.name === name)?.oid;
   const system = SYSTEM_TABLES.findIndex((table) => table.name === name && table.schema === (schema ?? 'pg_catalog'));
   if (system >= 0) return FIRST_SYSTEM_TABLE_OID + system;
   return (schema ?? 'public') === 'public'

@@ -1,12 +1,13 @@
 // Jaguar's catalog as PostgreSQL's clients expect to see it. A database has one schema, `public`, and a
 // table's key appears as a primary key with an index of its own.
 
+import type { Catalog } from '../../engine/catalog/catalog.js';
 import type { Column, IndexColumn, Table, User } from '../../engine/catalog/schema.js';
 import type { SessionInfo } from '../expressions/context.js';
 
 export const NAMESPACE_OIDS = { pg_catalog: 11, public: 2200, information_schema: 13_000 } as const;
-/** Objects have no owners, so all belong to a role that cannot log in. */
-export const OWNER = { oid: 10, name: 'jaguar' } as const;
+/** Objects have no owners, so all are shown as belonging to the role `admin`. */
+export const OWNER = { oid: 10, name: 'admin' } as const;
 
 /** The ids of objects are below this, so adding it gives a table's key an OID that is free. */
 const KEY_OID_OFFSET = 2 ** 31;
@@ -60,17 +61,17 @@ export function relationsOf(session: SessionInfo): Relation[] {
   return [...tablesOf(session), ...indexesOf(session)];
 }
 
-/** Functions look a relation up for every row, so each catalog is indexed once for each database. */
-const relationsByOid = new WeakMap<object, ReadonlyMap<number, Relation>>();
-const databaseOf = new WeakMap<object, string>();
+/** Functions look a relation up for every row, so a catalog keeps an index of the database last asked about. */
+const lookups = new WeakMap<Catalog, { database: string; byOid: ReadonlyMap<number, Relation> }>();
 
 export function relationByOid(session: SessionInfo, oid: number): Relation | undefined {
-  const catalog = session.catalog();
-  if (databaseOf.get(catalog) !== session.database) {
-    relationsByOid.set(catalog, new Map(relationsOf(session).map((relation) => [relation.oid, relation])));
-    databaseOf.set(catalog, session.database);
+  let lookup = lookups.get(session.catalog());
+  if (lookup?.database !== session.database) {
+    const byOid = new Map(relationsOf(session).map((relation) => [relation.oid, relation]));
+    lookup = { database: session.database, byOid };
+    lookups.set(session.catalog(), lookup);
   }
-  return relationsByOid.get(catalog)?.get(oid);
+  return lookup.byOid.get(oid);
 }
 
 export function attributesOf(relation: Relation): Attribute[] {

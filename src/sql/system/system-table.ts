@@ -31,3 +31,8 @@ export function defineTable<Source>(
     },
   };
 }
+
+/** Columns, named with spaces between, that share a type and have one value in every row. */
+export function sameFor(names: string, type: DataType, value: Value = null): ColumnSpecs<unknown> {
+  return Object.fromEntries(names.split(' ').map((name) => [name, [type, value]]));
+}
