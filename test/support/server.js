@@ -14,6 +14,9 @@ import { resolveHome } from '#dist/server/config/home.js';
 import { freePort } from './postgres.js';
 import { scratchDirectory } from './scratch.js';
 
+/** Ends a server whose test was killed before it could clean up. */
+const END_WITH_PARENT = 'data:text/javascript,process.on("disconnect", () => process.exit(1))';
+
 const children = new Set();
 // Registered ahead of the removal of the homes.
 process.prependListener('exit', () => {
@@ -79,7 +82,7 @@ export class TestServer {
 
   /** Resolves when the server accepts connections. `nodeOptions` go to Node, as `--cpu-prof` would. */
   async start({ nodeOptions = [], env = {} } = {}) {
-    const child = spawn(process.execPath, [...nodeOptions, commandPath('jdbserv')], {
+    const child = spawn(process.execPath, ['--import', END_WITH_PARENT, ...nodeOptions, commandPath('jdbserv')], {
       env: { ...process.env, JAGUAR_HOME: this.home.root, ...env },
       stdio: ['ignore', 'ignore', 'pipe', 'ipc'],
     });

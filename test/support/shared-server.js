@@ -7,8 +7,9 @@ export const ENDLESS_QUERY =
   'select count(*) from generate_series(1, 1000000) a, generate_series(1, 1000000) b where a + b < 0';
 
 /** One server for all the tests of a file. The file fails if the server crashes or logs a fault of its own. */
-export async function sharedServer(settings) {
+export async function sharedServer(settings, setUpSql = '') {
   const server = await startServer(settings);
+  await server.query(setUpSql);
   test.after.always('the server stops in order', async (t) => {
     await server.stop();
     t.deepEqual(

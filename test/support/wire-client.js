@@ -123,6 +123,8 @@ function scramProof(password, clientFirstBare, challenge) {
 
 /** It reads from the socket only while a test waits for a reply, so a test that does not is a client that has stopped reading. */
 export class WireClient {
+  #unread = Buffer.alloc(0);
+
   static async open(port, options = {}) {
     const socket = connect({ port, host: '127.0.0.1', noDelay: true, ...options });
     await once(socket, 'connect');
@@ -168,16 +170,24 @@ export class WireClient {
   /** The next `count` bytes, or undefined if the server closes first. */
   async bytes(count) {
     const { socket } = this;
-    while (count > 0) {
-      const bytes = socket.read(count);
-      if (bytes !== null) return bytes.length === count ? bytes : undefined;
-      if (socket.destroyed || socket.readableEnded) return undefined;
-      await new Promise((resolve) => {
-        const wake = () => resolve(socket.off('readable', wake).off('close', wake));
-        socket.on('readable', wake).on('close', wake);
-      });
+    const chunks = [this.#unread];
+    for (let length = this.#unread.length; length < count; ) {
+      const chunk = socket.read();
+      if (chunk !== null) {
+        chunks.push(chunk);
+        length += chunk.length;
+      } else if (socket.destroyed) {
+        return undefined;
+      } else {
+        await new Promise((resolve) => {
+          const wake = () => resolve(socket.off('readable', wake).off('close', wake));
+          socket.on('readable', wake).on('close', wake);
+        });
+      }
     }
-    return Buffer.alloc(0);
+    const all = chunks.length === 1 ? chunks[0] : Buffer.concat(chunks);
+    this.#unread = all.subarray(count);
+    return all.subarray(0, count);
   }
 
   /** The next message, or undefined if the server has closed. */
