@@ -80,7 +80,7 @@ export class WriteSet {
       fields: TreeLayout.ofTree(catalog, treeId).fields,
       tombstones: 'keep' as const,
     }));
-    const written = await this.pool.run(writeRuns, jobs, { transfer: [arena.buffer as ArrayBuffer] });
+    const written = await this.pool.run(writeRuns, jobs);
     this.own(written.flat());
     this.memtable = newMemtable();
     for (const [i, treeId] of treeIds.entries()) this.setRuns(treeId, [written[i], ...(this.runs.get(treeId) ?? [])]);
