@@ -2,6 +2,7 @@ import type { CopyMessages } from '../client/connection/copy-source.js';
 import type { ResultSink } from '../client/connection/request.js';
 import { JaguarError, type Notice } from '../client/jaguar-error.js';
 import type { OutgoingQuery } from '../client/outgoing-query.js';
+import type { QuerySession } from '../client/queryable.js';
 import type { LocalConnection, LocalRequest, LocalSink } from '../sql/session/local-connection.js';
 import type { TransactionStatus } from '../sql/session/session.js';
 import type { Login } from '../sql/session/session-host.js';
@@ -12,7 +13,7 @@ import type { EmbeddedHost } from './embedded-host.js';
 const COPY_DATA_HEADER_BYTES = 5;
 
 /** Does for the client's API what a connection to a server does, by calling the SQL layer. */
-export class EmbeddedSession {
+export class EmbeddedSession implements QuerySession {
   private readonly connection: LocalConnection;
 
   constructor(

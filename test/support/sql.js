@@ -21,9 +21,16 @@ export function uniqueName(prefix) {
 }
 
 /** One session. It has the client's `query` and `stream`, which give typed values, as `client`. */
-class Connection {
+export class Connection {
   /** Every notice so far. */
   notices = [];
+
+  /** `openClient` is given the function that takes notices. */
+  static async open(openClient) {
+    const connection = new Connection();
+    connection.client = await openClient((notice) => connection.notices.push(notice));
+    return connection;
+  }
 
   /** The last statement's `{ columns, rows, tag }`, and all of them as `results`. Values are text or null. */
   async run(sql, parameters = [], options = {}) {
@@ -75,21 +82,25 @@ class Connection {
 /**
  * A new, empty database and an admin's session on it, in this process unless JAGUAR_TEST_HOSTS is set.
  * Beyond a Connection's methods it has `database`, `connect({ user, password, database })` for more sessions,
- * and in this process `engineHost` and `sessionHost`. `close` ends them all. The options are `openEngine`'s.
+ * and in this process `engineHost` and `sessionHost`. `close` ends them all.
+ * The options are `openEngine`'s, and `inProcess` for a test that cannot run against a deployment.
  */
-export async function openSql(engineOptions) {
-  const engineHost = HOSTS ? undefined : await openEngine(engineOptions);
+export async function openSql({ inProcess = false, ...engineOptions } = {}) {
+  const isRemote = HOSTS !== undefined && !inProcess;
+  const engineHost = isRemote ? undefined : await openEngine(engineOptions);
   const sessionHost = engineHost && new EmbeddedHost(engineHost.engine);
-  const database = HOSTS ? uniqueName('test') : 'test';
+  const database = isRemote ? uniqueName('test') : 'test';
   const connections = [];
 
+  let turn = 0;
+
   async function open(login) {
-    const connection = new Connection();
-    const onNotice = (notice) => connection.notices.push(notice);
-    const turn = connections.push(connection);
-    connection.client = HOSTS
-      ? await connect({ hosts: HOSTS[turn % HOSTS.length], ...ADMIN, ...login, onNotice })
-      : new Queryable(new EmbeddedSession(sessionHost, login, onNotice));
+    const connection = await Connection.open((onNotice) =>
+      isRemote
+        ? connect({ hosts: HOSTS[turn++ % HOSTS.length], ...ADMIN, ...login, onNotice })
+        : new Queryable(new EmbeddedSession(sessionHost, login, onNotice)),
+    );
+    connections.push(connection);
     return connection;
   }
 
@@ -102,8 +113,8 @@ export async function openSql(engineOptions) {
     sessionHost,
     connect: (login) => open({ database, ...login }),
     async close() {
-      await Promise.all(connections.slice(1).map(({ client }) => client?.close()));
-      if (HOSTS) await owner.run(`drop database if exists ${database} with (force)`);
+      await Promise.all(connections.slice(1).map(({ client }) => client.close()));
+      if (isRemote) await owner.run(`drop database if exists ${database} with (force)`);
       await owner.close();
       await engineHost?.close();
     },

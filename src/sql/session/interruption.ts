@@ -12,7 +12,7 @@ export class Interruption {
   private reason: SqlError | undefined;
   private isCancellable = false;
   private isClosed = false;
-  signal = this.controller.signal;
+  signal: AbortSignal = this.controller.signal;
 
   /** Call it once a statement turns out to need waiting for. Until then nothing could have interrupted it. */
   watch(timeoutMs: number): void {

@@ -25,7 +25,7 @@ function sendListFrom(
 async function sendBatches(client: SessionClient, batches: BatchStream, signal: AbortSignal): Promise<number> {
   let rowCount = 0;
   for await (const batch of batches) {
-    const drained = client.rows(batch, 0, batch.count);
+    const drained = client.rows(batch, 0, batch.count, signal);
     if (drained !== undefined) await abortable(drained, signal);
     rowCount += batch.count;
   }

@@ -28,8 +28,8 @@ export interface SessionClient {
    */
   startRows(columns: readonly ResultColumn[], formats: readonly number[] | undefined): void;
   row(values: readonly Value[]): Promise<void> | undefined;
-  /** Sends the rows `batch.rows[from]` to `batch.rows[to - 1]`. */
-  rows(batch: Batch, from: number, to: number): Promise<void> | undefined;
+  /** Sends the rows `batch.rows[from]` to `batch.rows[to - 1]`. Once `signal` is aborted, the batch is gone. */
+  rows(batch: Batch, from: number, to: number, signal: AbortSignal): Promise<void> | undefined;
   /** Ends a statement with its command tag, such as `INSERT 0 3`. */
   complete(tag: string): void;
   /** Ends an `execute` that reached its row limit. */
