@@ -1,6 +1,8 @@
-import { basename } from 'node:path';
+import { writeFileSync } from 'node:fs';
+import { basename, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import test from 'ava';
+import { examplesOf, prepareClientExamples } from '../support/doc-examples.js';
 import { findProgram } from '../support/find-program.js';
 import { buildDriver, compileForSpark, DRIVER_JAR, runJava, SHORT_RUN_OPTIONS, TEST_CLASSES } from '../support/java.js';
 import { requires } from '../support/requires.js';
@@ -20,7 +22,7 @@ if (requires({ java: findProgram('java'), Maven: findProgram('mvn') })) {
     t.timeout(30 * 60_000);
     [server, libraries] = await Promise.all([startServer(), buildDriver()]);
     await server.query('create database mydb');
-    await server.query("create user test password 'test'");
+    await prepareClientExamples(server);
     await server.query("create user testuser password 'testpasswd'");
   });
   test.after.always(() => server?.stop());
@@ -50,6 +52,12 @@ if (requires({ java: findProgram('java'), Maven: findProgram('mvn') })) {
     await client.end();
     const { stdout } = await runJava([DRIVER_JAR, TEST_CLASSES], ['com.jaguar.jdbc.ManualExample', server.port]);
     t.is(stdout, 'uid: Jill m1: null\nuid: Bob m1: high');
+  });
+
+  test.serial('the documented example runs', async (t) => {
+    const source = join(scratchDirectory(), 'Example.java');
+    writeFileSync(source, examplesOf('clients.md', 'java')[0].replace('8888', server.port));
+    t.is((await runJava([DRIVER_JAR], [...JAVA_OPTIONS, source])).stdout, 'Joe is 35');
   });
 
   test.serial("Spark's results on Jaguar equal its own, and it writes every type", async (t) => {

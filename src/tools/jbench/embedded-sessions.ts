@@ -18,11 +18,7 @@ function benchSessionOf(session: Queryable): BenchSession {
   };
 }
 
-export async function openEmbeddedGroup(
-  database: EmbeddedDatabase,
-  clients: number,
-  workload: Workload,
-): Promise<ClientGroup> {
-  const sessions = await Promise.all(Array.from({ length: clients }, () => database.connect()));
+export function openEmbeddedGroup(database: EmbeddedDatabase, clients: number, workload: Workload): ClientGroup {
+  const sessions = Array.from({ length: clients }, () => database.connect());
   return groupOf(sessions.map(benchSessionOf), workload);
 }

@@ -28,7 +28,11 @@ function workloadOf(counts: PerOperation<number>, keys: string[]): Workload {
 }
 
 /** The clock starts when every client has connected. */
-async function measure(connecting: Promise<ClientGroup>[], workload: Workload, clients: number): Promise<Report> {
+async function measure(
+  connecting: (ClientGroup | Promise<ClientGroup>)[],
+  workload: Workload,
+  clients: number,
+): Promise<Report> {
   try {
     const groups = await Promise.all(connecting);
     const startedAt = performance.now();
