@@ -58,7 +58,11 @@ async function readEverything(database) {
 
 test.serial('a flipped bit or a cut in any file gives an error that names the file, or the right answer', async (t) => {
   const { files, expected, random } = await usedFiles(t);
-  t.deepEqual(new Set([...files.keys()].map((path) => path.split('.')[1])), new Set(['segment', 'log', 'checkpoint']));
+  t.deepEqual([...new Set([...files.keys()].map((path) => path.split('.')[1]))].sort(), [
+    'checkpoint',
+    'log',
+    'segment',
+  ]);
   for (const [path, bytes] of files) {
     const used = bytes.findLastIndex((byte) => byte !== 0) + 1;
     const isSegment = path.endsWith('.segment');

@@ -22,6 +22,22 @@ export function freezeClock() {
   };
 }
 
+/** Stops intervals from firing by themselves. Each call of the result fires those that are due half a second later. */
+export function manualTimers() {
+  const timers = new Set();
+  let nowMs = 0;
+  globalThis.setInterval = (fire, intervalMs) => {
+    const timer = { fire, intervalMs, unref: () => timer };
+    timers.add(timer);
+    return timer;
+  };
+  globalThis.clearInterval = (timer) => timers.delete(timer);
+  return () => {
+    nowMs += 500;
+    for (const { fire, intervalMs } of timers) if (nowMs % intervalMs === 0) fire();
+  };
+}
+
 export async function openOn(disk, random, options = {}) {
   const host = await openEngine({
     directory: SCRATCH,

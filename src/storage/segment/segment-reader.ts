@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import { crc32 } from 'node:zlib';
 import type { ByteWriter } from '../../types/byte-writer.js';
+import { SqlError, SqlState } from '../../types/sql-error.js';
 import type { Directory, ReadableFile } from '../files/file-system.js';
 import { damaged, hasSignature, SIGNATURE_BYTES } from '../files/format.js';
 import type { SegmentInfo } from '../segment-info.js';
@@ -77,7 +78,12 @@ export class SegmentReader implements CacheIdentity {
     } catch {
       // On a shared volume a descriptor goes stale, or is cut off, while the file itself is fine.
       this.closeFile();
-      count = this.openFile().read(target, at, length, position);
+      try {
+        count = this.openFile().read(target, at, length, position);
+      } catch (error) {
+        this.closeFile();
+        throw ['ENOENT', 'ESTALE'].includes((error as NodeJS.ErrnoException).code ?? '') ? missing(this.path) : error;
+      }
     }
     if (count < length) throw damaged(this.path, `it is shorter than the ${this.info.sizeBytes} bytes written`);
   }
@@ -90,4 +96,10 @@ export class SegmentReader implements CacheIdentity {
     }
     return this.file;
   }
+}
+
+function missing(path: string): SqlError {
+  return new SqlError(SqlState.ioError, `${path} is missing`, {
+    hint: 'If this server was paused or cut off from its cluster, run the statement again. If not, restore from a backup.',
+  });
 }

@@ -1,0 +1,95 @@
+import test from 'ava';
+import { mayContain, writeBloomFilter } from '#dist/storage/block/bloom-filter.js';
+import { copyField } from '#dist/storage/block/chunk-lookup.js';
+import { ChunkReader } from '#dist/storage/block/chunk-reader.js';
+import { writeChunk } from '#dist/storage/block/chunk-writer.js';
+import { writeField } from '#dist/storage/record.js';
+import { ByteWriter } from '#dist/types/byte-writer.js';
+import { hashBytes } from '#dist/types/bytes.js';
+import { valueAt } from '#dist/types/vector.js';
+import { VectorBuilder } from '#dist/types/vector-builder.js';
+import { Random, SEED } from '../support/random.js';
+import { same } from '../support/same.js';
+
+const TYPES = { integer: { kind: 'bigint' }, float: { kind: 'double' }, bytes: { kind: 'text' } };
+
+/** Kinds of column: the storage class, the most bytes a row may take in a full block, and how to draw a value. */
+const COLUMNS = {
+  'one number': ['integer', 0.01, () => 42],
+  'small integers': ['integer', 0.9, (random) => 1_000_000 + random.below(100)],
+  '32-bit integers': ['integer', 4.1, (random) => random.below(2 ** 32) - 2 ** 31],
+  'integers at the edge of a double': [
+    'integer',
+    8.1,
+    (random) => random.pick([1, -1]) * (2 ** 53 - 1 - random.below(3)),
+  ],
+  '64-bit integers': ['integer', 8.1, (random) => (random.chance(0.5) ? -(2n ** 63n) + BigInt(random.below(9)) : 5)],
+  prices: ['float', 2.2, (random) => random.below(100_000) / 100],
+  'awkward floats': [
+    'float',
+    8.1,
+    (random) => random.pick([-0, 0.1 + 0.2, 1e300, 5e-324, Number.NaN, Number.NEGATIVE_INFINITY, 3]),
+  ],
+  'text of one length': ['bytes', 16.1, (random) => random.text(16)],
+  'text of many lengths': ['bytes', 17, (random) => random.text(random.below(32))],
+  'a few words': ['bytes', 0.3, (random) => random.pick(['Alameda', 'Berkeley', '', 'Ürümqi'])],
+  'text with a long prefix': ['bytes', 6.1, (random) => `https://example.org/articles/${random.text(6)}`],
+};
+
+function vectorOf(storageClass, values) {
+  const builder = VectorBuilder.of(storageClass);
+  for (const value of values) builder.append(value);
+  return builder.vector();
+}
+
+for (const [name, [storageClass, rowBytes, draw]] of Object.entries(COLUMNS)) {
+  test(`${name}: chunks are compact, and give every row back both in a scan and alone`, (t) => {
+    const random = new Random(SEED);
+    const blocks = [
+      [4096, 0],
+      [1, 0],
+      [17, 0.5],
+      [300, 1],
+      [1000, 0.05],
+    ].map(([count, nullRate]) => Array.from({ length: count }, () => (random.chance(nullRate) ? null : draw(random))));
+    const buffer = new ByteWriter();
+    const offsets = blocks.map((values) => {
+      const offset = buffer.length;
+      writeChunk(buffer, vectorOf(storageClass, values), values.length);
+      return offset;
+    });
+    t.true(offsets[1] / 4096 <= rowBytes, `${offsets[1] / 4096} bytes a row`);
+
+    const [fields, expectedFields] = [new ByteWriter(), new ByteWriter()];
+    const reader = new ChunkReader(storageClass, buffer);
+    reader.begin(blocks.flat().length);
+    for (const [block, values] of blocks.entries()) {
+      reader.appendChunk(offsets[block], values.length);
+      for (const [row, value] of values.entries()) {
+        copyField(fields, storageClass, buffer.view, offsets[block], values.length, row);
+        writeField(expectedFields, storageClass, value);
+      }
+    }
+    const vector = reader.vector();
+    same(
+      t,
+      blocks.flat().map((_, row) => valueAt(TYPES[storageClass], vector, row)),
+      blocks.flat(),
+    );
+    t.true(fields.written().equals(expectedFields.written()));
+  });
+}
+
+test('a Bloom filter passes every key that it has, and few others', (t) => {
+  const keys = vectorOf(
+    'bytes',
+    Array.from({ length: 8000 }, (_, i) => `key ${i}`),
+  );
+  const filter = new ByteWriter();
+  writeBloomFilter(filter, keys, 4000);
+  const passes = Array.from({ length: 8000 }, (_, i) =>
+    mayContain(filter.view, 0, filter.length, hashBytes(keys.view, keys.starts[i], keys.ends[i])),
+  );
+  t.true(passes.slice(0, 4000).every(Boolean));
+  t.true(passes.slice(4000).filter(Boolean).length < 4000 * 0.035);
+});
