@@ -1,13 +1,14 @@
-// Compiles src/ into dist/. It installs the build tools when they are missing, because npm
+// Compiles src/ and assembly/ into dist/. It installs the build tools when they are missing, because npm
 // runs `prepare` without development dependencies when it installs globally from a git URL.
 import { spawnSync } from 'node:child_process';
-import { chmodSync, existsSync, readdirSync, rmSync } from 'node:fs';
+import { chmodSync, existsSync, readdirSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const dist = join(root, 'dist');
 const compiler = join(root, 'node_modules', '.bin', 'tsc');
+const kernelCompiler = join(root, 'node_modules', '.bin', 'asc');
 
 function run(command, args, env = process.env) {
   // Standard output belongs to the caller: `npm pack --json` prints its result there.
@@ -32,6 +33,14 @@ function removeStaleOutput() {
   }
 }
 
+/** The AssemblyScript compiler takes seconds to start, so it runs only when a source is newer than its output. */
+function compileKernels() {
+  const modifiedAt = (...path) => statSync(join(root, ...path), { throwIfNoEntry: false })?.mtimeMs ?? 0;
+  const sources = readdirSync(join(root, 'assembly')).map((file) => modifiedAt('assembly', file));
+  const builtAt = modifiedAt('dist', 'ingest', 'kernels', 'kernels.wasm');
+  return builtAt > Math.max(...sources, modifiedAt('asconfig.json')) || run(kernelCompiler, []);
+}
+
 function markCommandsExecutable() {
   if (!existsSync(join(dist, 'cli'))) return;
   for (const file of readdirSync(join(dist, 'cli'))) {
@@ -39,8 +48,8 @@ function markCommandsExecutable() {
   }
 }
 
-if (!existsSync(compiler) && !installBuildTools()) process.exit(1);
-const compiled = run(compiler, []);
+if (![compiler, kernelCompiler].every(existsSync) && !installBuildTools()) process.exit(1);
+const compiled = [run(compiler, []), compileKernels()].every(Boolean);
 if (existsSync(dist)) {
   removeStaleOutput();
   markCommandsExecutable();

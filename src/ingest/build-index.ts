@@ -4,10 +4,10 @@ import { defineTask } from '../engine/tasks/task.js';
 import { ALL_KEYS, type KeyRange } from '../types/key-range.js';
 import { SqlError, SqlState } from '../types/sql-error.js';
 import type { IngestContext } from './ingest-context.js';
+import { Workspace } from './kernels/workspace.js';
 import type { Run, SortedTarget } from './sort/run.js';
 import { RunSet } from './sort/run-set.js';
 import { TaskQueue } from './task-queue.js';
-import { inTurn } from './turns.js';
 import { DuplicateKeyError } from './write/duplicates.js';
 import { IndexFeed } from './write/index-feed.js';
 import { writeTree } from './write/write-tree.js';
@@ -24,19 +24,15 @@ interface PieceInput {
 
 /** Makes sorted runs of an index's entries for one piece of its table. */
 export const indexPieceTask = defineTask(import.meta.url, 'indexPieceTask', (input: PieceInput, context) =>
-  inTurn(context, async (): Promise<Run[]> => {
+  Workspace.use(async (space): Promise<Run[]> => {
     const { table, index, view, ranges, target } = input;
-    const feed = new IndexFeed(table, [index], [target]);
-    try {
-      const cursor = context.openView(view).read(table).scan({ ranges, columns: feed.columns });
-      for (let rows = cursor.next(); rows !== undefined; rows = cursor.next()) {
-        feed.addEntries(rows);
-        await context.pause();
-      }
-      return feed.finish()[0];
-    } finally {
-      feed.release();
+    const feed = new IndexFeed(space, table, [index], [target]);
+    const cursor = context.openView(view).read(table).scan({ ranges, columns: feed.columns });
+    for (let rows = cursor.next(); rows !== undefined; rows = cursor.next()) {
+      feed.addEntries(rows);
+      await context.pause();
     }
+    return feed.finish()[0];
   }),
 );
 

@@ -8,6 +8,7 @@ import { writeKeyPartAt } from '../types/key-encoding.js';
 import { isNullAt } from '../types/vector.js';
 import { VectorBuilder } from '../types/vector-builder.js';
 import type { DuplicatePolicy, IngestContext } from './ingest-context.js';
+import { Workspace } from './kernels/workspace.js';
 import { RunBuilder } from './sort/run-builder.js';
 import { type RecordShape, RowIdWriter } from './write/record-shape.js';
 import { openTableWriter, SMALL_INPUT_BYTES, type TableWriter } from './write/table-writer.js';
@@ -52,6 +53,7 @@ export async function bulkInsert(
 interface Part {
   readonly shape: RecordShape;
   readonly rowIds: RowIdWriter | undefined;
+  readonly space: Workspace;
   readonly builder: RunBuilder;
   sizeBytes: number;
 }
@@ -89,7 +91,7 @@ class RowFeed {
   }
 
   close(): Promise<void> {
-    this.part?.builder.release();
+    this.part?.space.release();
     return this.writer.close();
   }
 
@@ -104,7 +106,8 @@ class RowFeed {
   private startPart(): Part {
     const { shape, target } = this.writer.destination(this.partCount++);
     const rowIds = shape.rowIds && new RowIdWriter(shape.rowIds);
-    return { shape, rowIds, builder: new RunBuilder(target), sizeBytes: 0 };
+    const space = Workspace.take();
+    return { shape, rowIds, space, builder: new RunBuilder(space, target), sizeBytes: 0 };
   }
 
   private encode(part: Part, { columns }: RowBatch, from: number, to: number): void {
@@ -129,7 +132,7 @@ class RowFeed {
   private async endPart(): Promise<void> {
     if (this.part === undefined) return;
     const runs = this.part.builder.finish();
-    this.part.builder.release();
+    this.part.space.release();
     this.part = undefined;
     await this.writer.add(runs);
   }

@@ -31,9 +31,9 @@ export class TaskQueue<Input, Output> {
     return this.pending.length >= Math.max(share, 1);
   }
 
-  start(input: Input, transfer?: readonly ArrayBuffer[]): void {
+  start(input: Input): void {
     this.context.signal.throwIfAborted();
-    const result = this.context.engine.pool.run(this.task, input, { signal: this.controller.signal, transfer });
+    const result = this.context.engine.pool.run(this.task, input, { signal: this.controller.signal });
     // A failure is met by `take` or `stop`, perhaps much later.
     result.catch(() => {});
     this.pending.push(result);

@@ -24,7 +24,11 @@ export async function* inPieces(data, pieceBytes = 2 ** 16) {
 
 function parseColumn(definition) {
   const [, name, type, modifiers, rest] = /^(\S+) (\w+)(?:\((.*)\))?(.*)$/.exec(definition);
-  const column = { name, type: typeFromName(type, modifiers?.split('.').map(Number)), notNull: /key|not null/.test(rest) };
+  const column = {
+    name,
+    type: typeFromName(type, modifiers?.split('.').map(Number)),
+    notNull: /key|not null/.test(rest),
+  };
   return { ...column, default: / default (.*)/.exec(rest)?.[1] };
 }
 
@@ -36,8 +40,20 @@ export class TestTable {
     const id = await engine.transact((transaction) => {
       const [databaseId, tableId, treeId] = [transaction.newId(), transaction.newId(), transaction.newId()];
       const key = definitions.flatMap((text, column) => (text.endsWith(' key') ? [column] : []));
-      const object = { id: tableId, databaseId, name: 't', columns: definitions.map(parseColumn), key, indexes: [], treeId };
-      transaction.changeCatalog({ kind: 'database', id: databaseId, object: { id: databaseId, name: `d${databaseId}` } });
+      const object = {
+        id: tableId,
+        databaseId,
+        name: 't',
+        columns: definitions.map(parseColumn),
+        key,
+        indexes: [],
+        treeId,
+      };
+      transaction.changeCatalog({
+        kind: 'database',
+        id: databaseId,
+        object: { id: databaseId, name: `d${databaseId}` },
+      });
       transaction.changeCatalog({ kind: 'table', id: tableId, object });
       return tableId;
     });
@@ -50,7 +66,10 @@ export class TestTable {
   }
 
   get columnNames() {
-    return this.engine.catalog().object(this.id).columns.map(({ name }) => name);
+    return this.engine
+      .catalog()
+      .object(this.id)
+      .columns.map(({ name }) => name);
   }
 
   /** Runs `work(context, table)` in a transaction, and commits it unless the work throws. */
@@ -87,9 +106,23 @@ export class TestTable {
   addIndex(names, unique, build, overrides) {
     return this.run((context, table) => {
       const { transaction } = context;
-      const columns = names.map((name) => ({ column: this.columnNames.indexOf(name), descending: false, nullsFirst: false }));
-      const index = { id: transaction.newId(), name: `by_${names.join('_')}`, columns, unique, treeId: transaction.newId() };
-      transaction.changeCatalog({ kind: 'table', id: this.id, object: { ...table, indexes: [...table.indexes, index] } });
+      const columns = names.map((name) => ({
+        column: this.columnNames.indexOf(name),
+        descending: false,
+        nullsFirst: false,
+      }));
+      const index = {
+        id: transaction.newId(),
+        name: `by_${names.join('_')}`,
+        columns,
+        unique,
+        treeId: transaction.newId(),
+      };
+      transaction.changeCatalog({
+        kind: 'table',
+        id: this.id,
+        object: { ...table, indexes: [...table.indexes, index] },
+      });
       return build(context, transaction.catalog.object(this.id), index);
     }, overrides);
   }
@@ -108,7 +141,9 @@ export class TestTable {
         const values = index
           ? view.read(table).get(valueAt({ kind: 'bytea' }, batch.columns[0], row), columns)
           : batch.columns.map((vector, column) => valueAt(table.columns[column].type, vector, row));
-        rows.push(values?.map((value, column) => (value === null ? null : formatText(table.columns[column].type, value, UTC))));
+        rows.push(
+          values?.map((value, column) => (value === null ? null : formatText(table.columns[column].type, value, UTC))),
+        );
       }
     }
     transaction.rollback();

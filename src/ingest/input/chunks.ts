@@ -1,6 +1,5 @@
 import { Recycler } from '../recycler.js';
 import { wholeLinesLength } from '../scan/characters.js';
-import { SCAN_PADDING_BYTES } from '../scan/row-scanner.js';
 import type { ByteStream } from './peek.js';
 
 /** Large enough to make few runs, and small enough that its rows are sorted in the processor's cache. */
@@ -8,35 +7,46 @@ export const CHUNK_BYTES = 4 * 2 ** 20;
 
 export const MAX_ROW_TEXT_BYTES = 64 * 2 ** 20;
 
-/** A part of the input in memory of its own, with room for a scanner after it. It moves between threads. */
+/**
+ * A part of the input in memory of its own. That is shared with the pool and not moved to it, because V8 slows
+ * every typed array of a thread for good once a buffer has been moved out of it.
+ */
 export interface Chunk {
-  readonly buffer: ArrayBuffer;
+  readonly buffer: SharedArrayBuffer;
   readonly length: number;
   readonly isLast: boolean;
 }
 
-const allocate = (length: number): ArrayBuffer => Buffer.allocUnsafeSlow(length + SCAN_PADDING_BYTES).buffer;
-const buffers = new Recycler(() => allocate(CHUNK_BYTES), 4);
+const buffers = new Recycler(() => new SharedArrayBuffer(CHUNK_BYTES), 6);
 
 export function bytesOf({ buffer, length }: Chunk): Buffer {
   return Buffer.from(buffer, 0, length);
 }
 
+/** To or from shared memory, `set` and `copy` go a byte at a time. `fill` is a plain memcpy. */
+export function copyInto(target: Buffer, at: number, source: Uint8Array): void {
+  if (source.length > 0) target.fill(source, at, at + source.length);
+}
+
 /** A chunk that holds a copy of some pieces. */
 export function chunkOf(pieces: readonly Uint8Array[], isLast: boolean): Chunk {
   const length = pieces.reduce((sum, piece) => sum + piece.length, 0);
-  const chunk = { buffer: allocate(length), length, isLast };
-  const bytes = bytesOf(chunk);
+  const bytes = allocate(length);
   let at = 0;
   for (const piece of pieces) {
-    bytes.set(piece, at);
+    copyInto(bytes, at, piece);
     at += piece.length;
   }
-  return chunk;
+  return { buffer: bytes.buffer, length, isLast };
+}
+
+function allocate(length: number): Buffer<SharedArrayBuffer> {
+  const isUsual = length > CHUNK_BYTES / 2 && length <= CHUNK_BYTES;
+  return Buffer.from(isUsual ? buffers.take() : new SharedArrayBuffer(length), 0, length);
 }
 
 export function recycle({ buffer }: Chunk): void {
-  if (buffer.byteLength === CHUNK_BYTES + SCAN_PADDING_BYTES) buffers.giveBack(buffer);
+  if (buffer.byteLength === CHUNK_BYTES) buffers.giveBack(buffer);
 }
 
 /**
@@ -45,9 +55,7 @@ export function recycle({ buffer }: Chunk): void {
  * longer than MAX_ROW_TEXT_BYTES, it gives `too long` and stops.
  */
 export async function* cutIntoChunks(stream: ByteStream, chunkBytes: number): AsyncGenerator<Chunk | 'too long'> {
-  const fresh = (size: number): Uint8Array<ArrayBuffer> =>
-    new Uint8Array(size === CHUNK_BYTES ? buffers.take() : allocate(size), 0, size);
-  let bytes = fresh(chunkBytes);
+  let bytes = allocate(chunkBytes);
   let length = 0;
   for await (const piece of stream) {
     for (let at = 0; at < piece.length; ) {
@@ -55,13 +63,13 @@ export async function* cutIntoChunks(stream: ByteStream, chunkBytes: number): As
         const full = { buffer: bytes.buffer, length: wholeLinesLength(bytes), isLast: false };
         const rest = bytes.subarray(full.length);
         if (rest.length >= MAX_ROW_TEXT_BYTES) return yield 'too long';
-        bytes = fresh(Math.min(Math.max(chunkBytes, 2 * rest.length), MAX_ROW_TEXT_BYTES));
-        bytes.set(rest);
+        bytes = allocate(Math.min(Math.max(chunkBytes, 2 * rest.length), MAX_ROW_TEXT_BYTES));
+        copyInto(bytes, 0, rest);
         length = rest.length;
         if (full.length > 0) yield full;
       }
       const count = Math.min(piece.length - at, bytes.length - length);
-      bytes.set(count === piece.length ? piece : piece.subarray(at, at + count), length);
+      copyInto(bytes, length, count === piece.length ? piece : piece.subarray(at, at + count));
       at += count;
       length += count;
     }

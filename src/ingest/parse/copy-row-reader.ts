@@ -2,6 +2,7 @@ import { byteParser } from '../../types/byte-input.js';
 import { SqlState } from '../../types/sql-error.js';
 import { type CopyScanner, createCopyScanner } from '../scan/copy-scanner.js';
 import type { ScannedText } from '../scan/row-scanner.js';
+import type { PlainFields } from './plain-rows.js';
 import type { RowFault } from './record-assembler.js';
 import { RowReader, type RowTarget } from './row-reader.js';
 import type { CopySyntax } from './syntax.js';
@@ -9,6 +10,7 @@ import type { CopySyntax } from './syntax.js';
 /** Reads rows as PostgreSQL's `COPY` does: a field for each column, in PostgreSQL's own spellings. */
 export class CopyRowReader extends RowReader<CopyScanner> {
   private readonly columns: readonly number[];
+  private readonly isForced: boolean;
 
   constructor(text: ScannedText, { dialect, columns }: CopySyntax, target: RowTarget) {
     const { table, settings } = target;
@@ -16,7 +18,12 @@ export class CopyRowReader extends RowReader<CopyScanner> {
       byteParser(table.columns[column].type, settings),
     );
     this.columns = columns;
+    this.isForced = dialect.kind === 'csv' && dialect.forceNull.length + dialect.forceNotNull.length > 0;
     for (const [field, column] of columns.entries()) this.assembler.sources[column] = field;
+  }
+
+  protected plainFields(): PlainFields | undefined {
+    return this.isForced ? undefined : { columns: this.columns };
   }
 
   protected arrangeFields(): RowFault | undefined {

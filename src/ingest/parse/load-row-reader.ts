@@ -1,10 +1,11 @@
 import { MAX_COLUMNS } from '../../engine/catalog/schema.js';
 import { SqlError, SqlState } from '../../types/sql-error.js';
-import { SPACE, TAB } from '../scan/characters.js';
+import { EQUALS, SPACE, TAB } from '../scan/characters.js';
 import { LoadScanner } from '../scan/load-scanner.js';
 import { Mark, type RowScanner, type ScannedText } from '../scan/row-scanner.js';
 import { lenientParser } from '../spellings/lenient-parser.js';
 import { columnFinder, foldName, objectionToName } from './column-names.js';
+import type { PlainFields } from './plain-rows.js';
 import type { RowFault } from './record-assembler.js';
 import { RowReader, type RowTarget } from './row-reader.js';
 import type { LoadSyntax } from './syntax.js';
@@ -56,7 +57,7 @@ abstract class LoadRowReader extends RowReader<LoadScanner> {
   /** A program that quotes every field writes an empty row as `"","",""`. */
   protected override isSpacer(): boolean {
     const { starts, ends, count } = this.scanner;
-    return count > 1 && starts.subarray(0, count).every((start, field) => start === ends[field]);
+    return count > 1 && starts.slice(0, count).every((start, field) => start === ends[field]);
   }
 
   protected isEmpty(field: number): boolean {
@@ -81,6 +82,10 @@ class HeadedRowReader extends LoadRowReader {
     this.namelessFields = syntax.columns
       .slice(0, this.neededCount)
       .flatMap((column, field) => (column < 0 ? field : []));
+  }
+
+  protected plainFields(): PlainFields {
+    return { columns: this.syntax.columns };
   }
 
   protected arrangeFields(): RowFault | 'blank' | undefined {
@@ -111,8 +116,10 @@ class HeadedRowReader extends LoadRowReader {
 /** Format V. */
 class PairRowReader extends LoadRowReader {
   private readonly findColumn = columnFinder(this.target.table);
-  /** The last name seen in each field, since rows mostly repeat them and decoding one makes a string. */
-  private readonly recent: { readonly name: Buffer; readonly column: number | undefined }[] = [];
+
+  protected plainFields(): PlainFields {
+    return { columns: this.syntax.columns, names: this.target.table.columns.map(({ name }) => name) };
+  }
 
   protected arrangeFields(): RowFault | 'blank' | undefined {
     const { scanner } = this;
@@ -143,15 +150,17 @@ class PairRowReader extends LoadRowReader {
     const { sources } = this.assembler;
     const { table } = this.target;
     const start = scanner.starts[field];
-    const equals = scanner.findEquals(field);
-    const column = equals < scanner.ends[field] ? this.columnNamed(field, start, equals) : undefined;
+    let equals = start;
+    while (equals < scanner.ends[field] && scanner.bytes[equals] !== EQUALS) equals++;
+    const written = scanner.bytes.toString('utf8', start, equals);
+    const column = equals < scanner.ends[field] ? this.findColumn(written) : undefined;
     if (column !== undefined) {
       if (sources[column] >= 0) return this.misshapen(`the row gives "${table.columns[column].name}" twice`);
       sources[column] = field;
       scanner.starts[field] = equals + 1;
       return undefined;
     }
-    const name = foldName(scanner.bytes.toString('utf8', start, equals));
+    const name = foldName(written);
     if (equals === scanner.ends[field] || name === '') {
       const hint = 'In format V, a row is its key and then name=value pairs. A file with a header is format H.';
       return this.misshapen(`"${this.shownField(field)}" is not name=value`, hint);
@@ -160,16 +169,5 @@ class PairRowReader extends LoadRowReader {
     if (objection !== undefined) return this.misshapen(`the name in "${this.shownField(field)}" ${objection}`);
     if (!this.syntax.isStrict) return name;
     return { error: new SqlError(SqlState.undefinedColumn, `table "${table.name}" has no column "${name}"`) };
-  }
-
-  private columnNamed(field: number, start: number, end: number): number | undefined {
-    const { bytes } = this.scanner;
-    const last = this.recent[field];
-    let isSame = last !== undefined && last.name.length === end - start;
-    for (let at = start; isSame && at < end; at++) isSame = bytes[at] === last.name[at - start];
-    if (isSame) return last.column;
-    const name = Buffer.from(bytes.subarray(start, end));
-    this.recent[field] = { name, column: this.findColumn(name.toString()) };
-    return this.recent[field].column;
   }
 }

@@ -101,7 +101,7 @@ class Pipeline {
   private start(queue: TaskQueue<ChunkJob, ParsedChunk>, chunk: Chunk, part: number): void {
     const { shape, target } = this.writer.destination(part);
     const rows = { ...this.supervisor.rowTarget(), shape };
-    queue.start({ chunk, syntax: this.supervisor.syntax(), rows, target }, [chunk.buffer]);
+    queue.start({ chunk, syntax: this.supervisor.syntax(), rows, target });
   }
 
   private parseNow(chunk: Chunk, part: number): Promise<ParsedChunk> {

@@ -2,14 +2,18 @@ import type { Table } from '../../engine/catalog/schema.js';
 import { type ByteParser, checkTextBytes } from '../../types/byte-input.js';
 import type { FormatSettings } from '../../types/format-settings.js';
 import { SqlError, type SqlErrorData, SqlState } from '../../types/sql-error.js';
+import type { Workspace } from '../kernels/workspace.js';
 import type { RowScanner } from '../scan/row-scanner.js';
 import type { RunBuilder } from '../sort/run-builder.js';
 import type { Clues } from '../spellings/clues.js';
 import { MAX_EXAMPLES } from '../write/duplicates.js';
 import type { RecordShape } from '../write/record-shape.js';
-import { type Defaults, RecordAssembler, type RowFault } from './record-assembler.js';
+import { type PlainFields, PlainRows, WINDOW_BYTES } from './plain-rows.js';
+import { RecordAssembler, type RowFault } from './record-assembler.js';
+import type { Defaults } from './slots.js';
 
 const MAX_SHOWN_BYTES = 100;
+const VALUES_PER_STEP = 16384;
 
 /** What the rows are read for. Plain data. */
 export interface RowTarget {
@@ -41,8 +45,6 @@ export interface ChunkReport {
   readonly newNames: Set<string>;
 }
 
-export type ReadState = 'more' | 'done' | 'end marker';
-
 /** Turns the rows of one chunk into records. A subclass knows how its format's fields map to columns. */
 export abstract class RowReader<Scanner extends RowScanner = RowScanner> {
   readonly report: ChunkReport = {
@@ -56,6 +58,7 @@ export abstract class RowReader<Scanner extends RowScanner = RowScanner> {
   };
   /** Whether the chunk has a zero byte or is not UTF-8, so that every field must be checked. */
   hasBadBytes = false;
+  hasEndMarker = false;
   protected readonly assembler: RecordAssembler;
 
   constructor(
@@ -68,21 +71,24 @@ export abstract class RowReader<Scanner extends RowScanner = RowScanner> {
     this.assembler = new RecordAssembler(table, shape, defaults, scanner, (column) => parserOf(column, this.report));
   }
 
-  /** Reads at most `rowLimit` rows, and none that starts after `offsetLimit`. */
-  read(builder: RunBuilder, rowLimit: number, offsetLimit: number): ReadState {
-    const { scanner } = this;
-    for (let i = 0; i < rowLimit && scanner.at <= offsetLimit; i++) {
-      const result = scanner.next();
-      let fault: RowFault | undefined;
-      if (result === 'row') fault = this.takeRow(builder);
-      else if (result === 'malformed') fault = { error: scanner.problem as SqlError };
-      else return result === 'end marker' ? result : 'done';
-      if (fault === undefined) continue;
-      this.noteBadRow(fault);
-      if (!this.skipsBadRows) return 'done';
+  /** Reads the whole rows of the text, or as far as a bad one that is not to be skipped. It yields so that it can be paused. */
+  *read(space: Workspace, builder: RunBuilder): Generator<void> {
+    const { scanner, report } = this;
+    const fields = this.hasBadBytes ? undefined : this.plainFields();
+    const plain = fields && new PlainRows(space, scanner, this.assembler, builder, fields);
+    const rowsPerStep = Math.ceil(VALUES_PER_STEP / this.target.table.columns.length);
+    for (;;) {
+      const offsetLimit = scanner.at + WINDOW_BYTES;
+      for (let rowsLeft = rowsPerStep; rowsLeft > 0 && scanner.at < offsetLimit; rowsLeft--) {
+        rowsLeft -= plain?.read(rowsLeft, report) ?? 0;
+        if (!this.readByTheRules(builder)) return;
+      }
+      yield;
     }
-    return 'more';
   }
+
+  /** Undefined if no row can be taken as plain. */
+  protected abstract plainFields(): PlainFields | undefined;
 
   /** Makes the assembler's sources right for the current row. Returns what is wrong with its shape, if anything. */
   protected abstract arrangeFields(): RowFault | 'blank' | undefined;
@@ -102,6 +108,16 @@ export abstract class RowReader<Scanner extends RowScanner = RowScanner> {
     while (end < ends[field] && end > starts[field] && (bytes[end] & 0xc0) === 0x80) end--;
     // A zero would end the message on the wire.
     return bytes.toString('utf8', starts[field], end).replaceAll('\0', '\\0') + (end < ends[field] ? '...' : '');
+  }
+
+  /** Reads one row, and returns whether to go on. */
+  private readByTheRules(builder: RunBuilder): boolean {
+    const result = this.scanner.next();
+    this.hasEndMarker = result === 'end marker';
+    if (result !== 'row' && result !== 'malformed') return false;
+    const fault = result === 'row' ? this.takeRow(builder) : { error: this.scanner.problem as SqlError };
+    if (fault !== undefined) this.noteBadRow(fault);
+    return fault === undefined || this.skipsBadRows;
   }
 
   private takeRow(builder: RunBuilder): RowFault | undefined {

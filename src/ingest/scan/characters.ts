@@ -8,39 +8,12 @@ export const POINT = 0x2e;
 export const EQUALS = 0x3d;
 export const BACKSLASH = 0x5c;
 
-const LOW_BITS = 0x01010101;
-const HIGH_BITS = 0x80808080 | 0;
-const ABOVE_CR = 0x0e0e0e0e;
-
 export function isDigit(byte: number): boolean {
   return byte >= 0x30 && byte <= 0x39;
 }
 
 export function isLineBreak(byte: number): boolean {
   return byte === LF || byte === CR;
-}
-
-/** A word with the byte in all four places, for `stopsIn` and `findStop`. */
-export function repeated(byte: number): number {
-  return Math.imul(byte, LOW_BITS);
-}
-
-/**
- * Tests four bytes at once for two given bytes, and for the control characters up to CR. It is zero if there is
- * none. Subtracting borrows from exactly the bytes sought, so the lowest bit set is the top bit of the first.
- */
-export function stopsIn(word: number, first: number, second: number): number {
-  const a = word ^ first;
-  const b = word ^ second;
-  return (((a - LOW_BITS) & ~a) | ((b - LOW_BITS) & ~b) | ((word - ABOVE_CR) & ~word)) & HIGH_BITS;
-}
-
-/** The offset of the first byte from `start` on that `stopsIn` finds. There must be one, and three bytes after it. */
-export function findStop(view: DataView, start: number, first: number, second: number): number {
-  for (let at = start; ; at += 4) {
-    const stops = stopsIn(view.getInt32(at, true), first, second);
-    if (stops !== 0) return at + ((31 - Math.clz32(stops & -stops)) >> 3);
-  }
 }
 
 /** The offset after the line break at `at`, which may be CR, LF or both. */

@@ -1,5 +1,6 @@
+import { SyntaxFlag } from '../kernels/kernels.js';
 import { BACKSLASH, CR, isLineBreak, LF, POINT } from './characters.js';
-import { Mark, Opener, RowScanner, type ScannedText, type ScanResult } from './row-scanner.js';
+import { Mark, type PlainSyntax, RowScanner, type ScannedText, type ScanResult } from './row-scanner.js';
 
 export type LineEnd = '\n' | '\r' | '\r\n';
 
@@ -26,6 +27,8 @@ export interface CopyCsvDialect extends CommonDialect {
   readonly forceNotNull: readonly number[];
 }
 
+const LINE_END_FLAGS = { '\n': SyntaxFlag.acceptsLf, '\r': SyntaxFlag.acceptsCr, '\r\n': SyntaxFlag.acceptsCrLf };
+
 export function createCopyScanner(text: ScannedText, dialect: CopyDialect): CopyScanner {
   return dialect.kind === 'csv' ? new CopyCsvScanner(text, dialect) : new CopyTextScanner(text, dialect);
 }
@@ -40,7 +43,15 @@ export abstract class CopyScanner extends RowScanner {
     private readonly strayBreak: { readonly adjective: string; hint(name: string, escaped: string): string },
   ) {
     super(text, dialect.delimiter, dialect.nullText);
-    this.requireLineEnd(dialect.lineEnd);
+    this.lineEnd = dialect.lineEnd;
+  }
+
+  plainSyntax(): PlainSyntax {
+    const { separator, lineEnd, nullText } = this;
+    const flags =
+      (lineEnd === undefined ? 0 : LINE_END_FLAGS[lineEnd]) |
+      (nullText.bytes.length === 0 ? SyntaxFlag.emptyIsNull : 0);
+    return { flags, separator, quote: 0, oddFirst: 0, oddOutside: BACKSLASH, oddInside: 0, nullText: nullText.bytes };
   }
 
   /** Ends the row at a line break, or at the end of the text. */
@@ -51,7 +62,7 @@ export abstract class CopyScanner extends RowScanner {
       const { adjective, hint } = this.strayBreak;
       return this.malformed(`${adjective} ${name} found in data`, { hint: hint(name, escaped) });
     }
-    this.requireLineEnd(found ?? this.lineEnd);
+    this.lineEnd ??= found;
     this.at = at + (found?.length ?? 0);
     this.linesPassed = this.rowLine;
     return 'row';
@@ -70,13 +81,6 @@ export abstract class CopyScanner extends RowScanner {
     if (found === (this.lineEnd ?? found)) return 'end marker';
     return this.malformed('end-of-copy marker does not match previous newline style');
   }
-
-  private requireLineEnd(lineEnd: LineEnd | undefined): void {
-    this.lineEnd = lineEnd;
-    this.acceptsLf = lineEnd === '\n';
-    this.acceptsCr = lineEnd === '\r';
-    this.acceptsCrLf = lineEnd === '\r\n';
-  }
 }
 
 const ESCAPED_CONTROLS = new Map([...'btnvfr'].map((letter, i) => [letter.charCodeAt(0), 0x08 + i]));
@@ -85,13 +89,11 @@ const LETTER_X = 0x78;
 class CopyTextScanner extends CopyScanner {
   constructor(text: ScannedText, dialect: CopyTextDialect) {
     super(text, dialect, { adjective: 'literal', hint: (name, escaped) => `Use "${escaped}" to represent ${name}.` });
-    this.specialOutside = BACKSLASH;
   }
 
   protected readRow(): ScanResult {
     const { bytes, view, length, isLast } = this.text;
     let start = this.at;
-    this.hasRawBytes = false;
     for (let at = start; ; ) {
       const byte = bytes[at];
       const isMarker = byte === BACKSLASH && bytes[at + 1] === POINT;
@@ -142,15 +144,17 @@ class CopyCsvScanner extends CopyScanner {
     private readonly dialect: CopyCsvDialect,
   ) {
     super(text, dialect, { adjective: 'unquoted', hint: (name) => `Use quoted CSV field to represent ${name}.` });
-    this.specialOutside = dialect.quote;
-    this.specialInside = dialect.escape;
-    this.openers[BACKSLASH] = Opener.other;
-    this.openers[dialect.quote] = Opener.quote;
   }
 
-  protected override acceptsPlainRow(): boolean {
-    this.applyForcing(this.view);
-    return true;
+  override plainSyntax(): PlainSyntax {
+    const { quote, escape: escaper } = this.dialect;
+    return {
+      ...super.plainSyntax(),
+      quote,
+      oddFirst: BACKSLASH,
+      oddOutside: quote,
+      oddInside: escaper === quote ? 0 : escaper,
+    };
   }
 
   protected readRow(): ScanResult {
@@ -173,7 +177,7 @@ class CopyCsvScanner extends CopyScanner {
       } else {
         this.endField(isQuoted ? Mark.quoted : this.isNullText(view, start, at) ? Mark.null : Mark.plain);
         if (at === length || byte !== this.separator) {
-          this.applyForcing(this.copied.view);
+          this.applyForcing();
           return this.endRowAt(at);
         }
         isQuoted = false;
@@ -196,14 +200,14 @@ class CopyCsvScanner extends CopyScanner {
     return -1;
   }
 
-  private applyForcing(view: DataView): void {
+  private applyForcing(): void {
     const { marks, starts, ends, count } = this;
     for (const field of this.dialect.forceNotNull) {
       if (field < count && marks[field] === Mark.null) marks[field] = Mark.plain;
     }
     for (const field of this.dialect.forceNull) {
       if (field >= count || marks[field] !== Mark.quoted) continue;
-      if (this.isNullText(view, starts[field], ends[field])) marks[field] = Mark.null;
+      if (this.isNullText(this.copied.view, starts[field], ends[field])) marks[field] = Mark.null;
     }
   }
 }

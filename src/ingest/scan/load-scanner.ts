@@ -1,3 +1,4 @@
+import { SyntaxFlag } from '../kernels/kernels.js';
 import {
   APOSTROPHE,
   afterLineBreak,
@@ -7,7 +8,7 @@ import {
   isLineBreak,
   SPACE,
 } from './characters.js';
-import { Mark, Opener, RowScanner, type ScannedText, type ScanResult } from './row-scanner.js';
+import { Mark, type PlainSyntax, RowScanner, type ScannedText, type ScanResult } from './row-scanner.js';
 
 /** How the fields of a file for `load` are written. Plain data. */
 export interface Dialect {
@@ -41,7 +42,7 @@ const QUOTE_HINT = 'A quote inside a quoted field is written twice. If quotes ar
 
 /** Reads the rows of formats H and V. A line ends with LF, CR or both. */
 export class LoadScanner extends RowScanner {
-  /** How many fields of the last row that was not plain were in curly quotes. */
+  /** How many fields of the current row were in curly quotes. */
   curlyQuotedCount = 0;
   private readonly lineQuotes: readonly LineQuotes[];
   /** The place in the row being read. */
@@ -55,31 +56,22 @@ export class LoadScanner extends RowScanner {
     private readonly dialect: Dialect,
   ) {
     super(text, dialect.separator, dialect.nullText);
-    this.isEmptyNull = true;
     this.lineQuotes = [...(dialect.singleQuotes ? [SINGLE] : []), ...(dialect.curlyQuotes ? CURLY : [])];
-    if (dialect.curlyQuotes) this.openers[CURLY[0].open[0]] = Opener.other;
-    if (dialect.skipsSpaces) this.openers[SPACE] = Opener.other;
-    if (dialect.singleQuotes) this.openers[APOSTROPHE] = Opener.quote;
-    if (dialect.quote !== null) this.openers[dialect.quote] = Opener.quote;
   }
 
-  /** Where the `=` of a pair is, or the field's end if it has none. */
-  findEquals(field: number): number {
-    const { bytes } = this;
-    const end = this.ends[field];
-    let at = this.starts[field];
-    while (at < end && bytes[at] !== EQUALS) at++;
-    return at;
-  }
-
-  protected override acceptsPlainRow(): boolean {
-    for (let field = this.dialect.firstPair ?? this.count; field < this.count; field++) {
-      const value = this.findEquals(field) + 1;
-      if (this.marks[field] === Mark.quoted || value > this.ends[field]) continue;
-      if (this.openers[this.bytes[value]] !== Opener.none) return false;
-      this.marks[field] = this.isNullText(this.view, value, this.ends[field]) ? Mark.null : Mark.plain;
-    }
-    return true;
+  plainSyntax(): PlainSyntax {
+    const { separator, quote, singleQuotes, curlyQuotes, skipsSpaces } = this.dialect;
+    const anyLineEnd = SyntaxFlag.acceptsLf | SyntaxFlag.acceptsCr | SyntaxFlag.acceptsCrLf;
+    const options = (singleQuotes ? SyntaxFlag.singleQuotes : 0) | (skipsSpaces ? SyntaxFlag.skipsSpaces : 0);
+    return {
+      flags: anyLineEnd | SyntaxFlag.emptyIsNull | SyntaxFlag.leavesBlanks | options,
+      separator,
+      quote: quote ?? 0,
+      oddFirst: curlyQuotes ? CURLY[0].open[0] : 0,
+      oddOutside: 0,
+      oddInside: 0,
+      nullText: this.nullText.bytes,
+    };
   }
 
   protected readRow(): ScanResult {
@@ -100,18 +92,17 @@ export class LoadScanner extends RowScanner {
 
   private readField(): ScanResult {
     const { bytes, view, length } = this.text;
-    const { quote, skipsSpaces, firstPair } = this.dialect;
+    const { quote, singleQuotes, skipsSpaces, firstPair } = this.dialect;
     if (skipsSpaces && this.count > 0) this.cursor = this.afterSpaces(this.cursor);
-    if (firstPair !== null && this.count >= firstPair && this.openers[bytes[this.cursor]] !== Opener.quote) {
-      this.copyName();
-    }
+    const startsQuoted = bytes[this.cursor] === quote || (singleQuotes && bytes[this.cursor] === APOSTROPHE);
+    if (firstPair !== null && this.count >= firstPair && !startsQuoted) this.copyName();
     const start = this.cursor;
     if (start < length && bytes[start] === quote) return this.readQuoted(quote);
     const quotes = this.lineQuotes.find(({ open }) => this.isAt(start, open));
     if (quotes !== undefined && this.readLineQuoted(quotes)) return 'row';
     while (!this.endsField(this.cursor)) this.cursor++;
     this.copied.copy(view, start, this.cursor);
-    this.endField(this.isNullText(view, start, this.cursor) ? Mark.null : Mark.plain);
+    this.endField(this.cursor === start || this.isNullText(view, start, this.cursor) ? Mark.null : Mark.plain);
     return 'row';
   }
 
@@ -131,7 +122,7 @@ export class LoadScanner extends RowScanner {
     let close: number;
     for (let from = opening + 1; ; from = close + 2) {
       close = bytes.indexOf(quote, from);
-      if (close < 0 || close >= length) {
+      if (close < 0) {
         return isLast ? this.giveUpOn(opening, 'a quote opens a field and is never closed') : 'unfinished';
       }
       const isDoubled = bytes[close + 1] === quote;

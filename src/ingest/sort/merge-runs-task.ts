@@ -1,9 +1,9 @@
 import { rm } from 'node:fs/promises';
 import { defineTask } from '../../engine/tasks/task.js';
 import { ALL_KEYS } from '../../types/key-range.js';
-import { inTurn } from '../turns.js';
+import { Workspace } from '../kernels/workspace.js';
 import type { RunSlice, SortedRun } from './run.js';
-import { RunFileWriter } from './run-file-writer.js';
+import { RunFileWriter, STAGE_BYTES } from './run-file-writer.js';
 import { mergeRuns } from './run-merger.js';
 
 interface MergeRunsInput {
@@ -14,10 +14,10 @@ interface MergeRunsInput {
 
 /** Replaces several runs with one. */
 export const mergeRunsTask = defineTask(import.meta.url, 'mergeRunsTask', ({ slices, path }: MergeRunsInput, context) =>
-  inTurn(context, async (): Promise<SortedRun> => {
+  Workspace.use(async (space): Promise<SortedRun> => {
     const sizeBytes = slices.reduce((sum, slice) => sum + slice.end, 0);
-    const writer = new RunFileWriter(path, sizeBytes);
-    for (const { memory, offsets, count } of mergeRuns(slices, ALL_KEYS)) {
+    const writer = new RunFileWriter(space, space.allocate(STAGE_BYTES), path, sizeBytes);
+    for (const { memory, offsets, count } of mergeRuns(space, slices, ALL_KEYS)) {
       writer.append(memory, offsets, count);
       await context.pause();
     }

@@ -1,94 +1,114 @@
 import { ByteWriter } from '../../types/byte-writer.js';
-import { ownedCopy } from '../../types/bytes.js';
-import { COPY_OVERRUN_BYTES } from '../copy-words.js';
-import { Recycler } from '../recycler.js';
+import { type Memory, memoryOf, ownedCopy } from '../../types/bytes.js';
+import type { Workspace } from '../kernels/workspace.js';
 import { appendToScratchFile } from '../scratch-folder.js';
-import { ORIGIN_BYTES, type Run, type RunTarget, type TieOrder } from './run.js';
-import { RunFileWriter } from './run-file-writer.js';
-import { compareKeys, SORT_PADDING_BYTES, sortRecords } from './sort-records.js';
+import { compareKeys, ORIGIN_BYTES, type Run, type RunTarget } from './run.js';
+import { RunFileWriter, STAGE_BYTES } from './run-file-writer.js';
 
 /** A run is sorted in one go, in the processor's cache. These limits keep that to a few milliseconds. */
 export const MAX_RUN_BYTES = 8 * 2 ** 20;
-const MAX_RUN_ENTRIES = 2 ** 18;
+const MIN_BYTES_PER_ENTRY = 32;
 const MAX_HELD_BYTES = 2 ** 20;
-/** With room for the entry that crosses the limit. */
-const CAPACITY_BYTES = MAX_RUN_BYTES + 2 ** 20;
 
-function createSpace(capacityBytes: number): { readonly out: ByteWriter; readonly offsets: Int32Array } {
-  return { out: new ByteWriter(capacityBytes), offsets: new Int32Array(Math.min(capacityBytes >> 4, MAX_RUN_ENTRIES)) };
-}
-
-const spaces = new Recycler(() => createSpace(CAPACITY_BYTES), 2);
-
-/** Collects records, and turns them into a run whenever it is full. Call `release` when done with it. */
+/** Collects records in a workspace, and turns them into a run whenever it is full. */
 export class RunBuilder {
   /** Call `begin`, write one record here, then call `commit`. A record that is not committed is dropped. */
-  readonly out: ByteWriter;
-  private readonly offsets: Int32Array;
+  readonly out = new ByteWriter(0);
+  /** Where `out` starts in the workspace. A kernel may add entries itself, and then call `commitMany`. */
+  readonly base: number;
+  readonly records: Int32Array;
+  count = 0;
+  committedBytes = 0;
+  private readonly region: Memory & { readonly bytes: Buffer<ArrayBuffer> };
+  private readonly stage: number;
   private readonly runs: Run[] = [];
-  private count = 0;
-  private committedBytes = 0;
 
   constructor(
+    private readonly space: Workspace,
     private readonly target: RunTarget,
-    private readonly limitBytes = MAX_RUN_BYTES,
+    readonly limitBytes = MAX_RUN_BYTES,
   ) {
-    const space = limitBytes === MAX_RUN_BYTES ? spaces.take() : createSpace(limitBytes + (limitBytes >> 3));
-    this.out = space.out;
-    this.offsets = space.offsets;
+    // An eighth more, for the entry that crosses the limit.
+    const capacityBytes = limitBytes + (limitBytes >> 3);
+    this.base = space.allocate(capacityBytes);
+    this.region = memoryOf(space.bytes.subarray(this.base, this.base + capacityBytes)) as typeof this.region;
+    this.records = space.allocateList(Math.ceil(limitBytes / MIN_BYTES_PER_ENTRY));
+    this.stage = space.allocate(STAGE_BYTES);
+    this.rewind(0);
   }
 
   begin(origin: number): void {
-    this.out.length = this.committedBytes;
+    this.rewind(this.committedBytes);
     this.out.uint32(origin);
   }
 
   commit(): void {
-    this.offsets[this.count++] = this.committedBytes + ORIGIN_BYTES;
-    this.committedBytes = this.out.length;
-    if (this.committedBytes >= this.limitBytes || this.count === this.offsets.length) this.flush();
+    if (this.isInPlace) {
+      this.records[this.count] = this.base + this.committedBytes + ORIGIN_BYTES;
+      this.commitMany(1, this.out.length);
+      return;
+    }
+    // The record outgrew the region, so `out` has moved. It becomes a run of its own.
+    const entry = memoryOf(this.out.bytes.subarray(this.committedBytes, this.out.length));
+    this.flush();
+    this.writeRun(entry, Int32Array.of(ORIGIN_BYTES), 1, entry.bytes);
+  }
+
+  commitMany(count: number, endBytes: number): void {
+    this.count += count;
+    this.committedBytes = endBytes;
+    if (endBytes >= this.limitBytes || this.count === this.records.length) this.flush();
+  }
+
+  /** Whether `out` is still the workspace's memory. It leaves that when it has to grow. */
+  get isInPlace(): boolean {
+    return this.out.bytes === this.region.bytes;
+  }
+
+  /** Makes `out` go on from an offset in the region. */
+  rewind(offset: number): void {
+    this.out.bytes = this.region.bytes;
+    this.out.view = this.region.view;
+    this.out.length = offset;
   }
 
   /** Makes a run of what is left, and returns all the runs, oldest first. */
   finish(): Run[] {
-    if (this.count === 0) return this.runs;
-    if (this.target.kind === 'sorted' || this.committedBytes > MAX_HELD_BYTES) this.flush();
-    else this.runs.push({ kind: 'held', entries: ownedCopy(this.out.bytes, 0, this.committedBytes), originBase: 0 });
+    if (this.target.kind === 'unsorted' && this.committedBytes <= MAX_HELD_BYTES) {
+      this.runs.push({ kind: 'held', entries: ownedCopy(this.region.bytes, 0, this.committedBytes), originBase: 0 });
+    } else {
+      this.flush();
+    }
     return this.runs;
   }
 
-  release(): void {
-    const { out, offsets } = this;
-    if (out.bytes.length === CAPACITY_BYTES) spaces.giveBack({ out, offsets });
-  }
-
   private flush(): void {
-    const { target, out } = this;
-    out.length = this.committedBytes;
-    const path = `${target.pathPrefix}-${this.runs.length}`;
-    if (target.kind === 'sorted') {
-      this.runs.push(this.writeSorted(path, target.ties));
-    } else {
-      appendToScratchFile(path, out.written(), true);
-      this.runs.push({ kind: 'unsorted', path, originBase: 0 });
-    }
+    const { space, target, records, count } = this;
+    if (count === 0) return;
+    const hasTies = target.kind === 'sorted' && space.sort(records, count);
+    if (hasTies && target.ties === 'newest first') reverseTies(space.view, records, count);
+    this.writeRun(space, records, count, this.region.bytes.subarray(0, this.committedBytes));
     this.count = 0;
     this.committedBytes = 0;
   }
 
-  private writeSorted(path: string, ties: TieOrder): Run {
-    const { out, offsets, count } = this;
-    out.reserve(Math.max(SORT_PADDING_BYTES, COPY_OVERRUN_BYTES));
-    if (sortRecords(out.view, offsets, count) && ties === 'newest first') reverseTies(out.view, offsets, count);
-    const writer = new RunFileWriter(path, out.length);
-    writer.append(out, offsets, count);
-    return writer.finish();
+  /** `entries` are the same records as they were made. */
+  private writeRun(memory: Memory, records: Int32Array, count: number, entries: Uint8Array): void {
+    const path = `${this.target.pathPrefix}-${this.runs.length}`;
+    if (this.target.kind === 'unsorted') {
+      appendToScratchFile(path, entries, true);
+      this.runs.push({ kind: 'unsorted', path, originBase: 0 });
+      return;
+    }
+    const writer = new RunFileWriter(this.space, this.stage, path, entries.length);
+    writer.append(memory, records, count);
+    this.runs.push(writer.finish());
   }
 }
 
-function reverseTies(view: DataView, offsets: Int32Array, count: number): void {
+function reverseTies(view: DataView, records: Int32Array, count: number): void {
   for (let from = 0, to = 1; from < count; from = to++) {
-    while (to < count && compareKeys(view, offsets[from], offsets[to]) === 0) to++;
-    if (to - from > 1) offsets.subarray(from, to).reverse();
+    while (to < count && compareKeys(view, records[from], records[to]) === 0) to++;
+    if (to - from > 1) records.subarray(from, to).reverse();
   }
 }

@@ -1,9 +1,9 @@
 import { closeSync, openSync, readSync } from 'node:fs';
-import { keyEnd, keyStart, RECORD_HEADER_BYTES, recordEnd } from '../../storage/record.js';
+import { keyEnd, keyStart, recordEnd } from '../../storage/record.js';
 import { compareBytes, type Memory, memoryOf } from '../../types/bytes.js';
 import { SqlError, SqlState } from '../../types/sql-error.js';
-import { COPY_OVERRUN_BYTES } from '../copy-words.js';
-import { ORIGIN_BYTES, originOf, type RunSlice, setOrigin } from './run.js';
+import type { Workspace } from '../kernels/workspace.js';
+import { ORIGIN_BYTES, originOf, type RunSlice } from './run.js';
 
 /** The range of keys that a merge covers. */
 export interface MergeLimits {
@@ -27,7 +27,7 @@ export class RunWindow {
   constructor(
     private readonly slice: RunSlice,
     private readonly limits: MergeLimits,
-    private readonly memory: Memory,
+    private readonly space: Workspace,
     private readonly base: number,
     private readonly sizeBytes: number,
     readonly records: Int32Array,
@@ -38,11 +38,11 @@ export class RunWindow {
 
   /** Moves the window on to the first entry not taken. It may come up empty while short of the range's start. */
   refill(): void {
-    const { slice, memory, base, limits } = this;
+    const { slice, space, base, limits } = this;
     if (this.taken === this.count) this.position = this.nextPosition;
     else this.position += this.records[this.taken] - ORIGIN_BYTES - base;
     const length = Math.min(this.sizeBytes, slice.end - this.position);
-    readExactly(slice.path, memory.bytes.subarray(base, base + length), this.position);
+    readExactly(slice.path, space.bytes.subarray(base, base + length), this.position);
     this.nextPosition = this.position + this.locateRecords(base + length) - base;
     this.taken = 0;
     const found = this.count;
@@ -54,7 +54,7 @@ export class RunWindow {
 
   /** The number of the first record not taken that compares with the given key as `least` or more. */
   search(keys: DataView, start: number, end: number, least: 0 | 1): number {
-    const { view } = this.memory;
+    const { view } = this.space;
     let low = this.taken;
     let high = this.count;
     while (low < high) {
@@ -69,31 +69,20 @@ export class RunWindow {
   /** The whole of the entry that is cut short, in memory of its own. */
   readLargeEntry(): Memory {
     const length = this.nextPosition - this.position;
-    const entry = memoryOf(Buffer.allocUnsafeSlow(length + COPY_OVERRUN_BYTES));
+    const entry = memoryOf(Buffer.allocUnsafeSlow(length));
     readExactly(this.slice.path, entry.bytes.subarray(0, length), this.position);
-    setOrigin(entry.view, ORIGIN_BYTES, originOf(this.memory.view, this.records[0]));
+    entry.view.setUint32(0, originOf(this.space.view, this.records[0]), true);
     return entry;
   }
 
   /** Lists the whole records, or else the one that is cut short, and returns where the last one ends. */
   private locateRecords(end: number): number {
-    const { records } = this;
-    const { view } = this.memory;
-    const { originBase } = this.slice;
-    let at = this.base;
-    let count = 0;
-    while (count < records.length && at + ORIGIN_BYTES + RECORD_HEADER_BYTES <= end) {
-      const record = at + ORIGIN_BYTES;
-      const next = recordEnd(view, record);
-      if (next > end && count > 0) break;
-      const origin = originOf(view, record);
-      if (origin !== 0) setOrigin(view, record, origin + originBase);
-      records[count++] = record;
-      at = next;
-    }
-    this.count = count;
-    this.isCutShort = at > end;
-    return at;
+    const { records, space } = this;
+    const originBase = Math.min(this.slice.originBase, 0xffffffff);
+    this.count = space.kernels.listRecords(this.base, end, records.byteOffset, records.length, originBase);
+    const lastEnd = recordEnd(space.view, records[this.count - 1]);
+    this.isCutShort = lastEnd > end;
+    return lastEnd;
   }
 }
 

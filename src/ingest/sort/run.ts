@@ -6,7 +6,8 @@
 // Offsets in memory point at the record, so that the functions on records apply. Offsets in a file
 // point at the entry.
 
-import type { Memory } from '../../types/bytes.js';
+import { keyEnd, keyStart } from '../../storage/record.js';
+import { compareBytes, type Memory } from '../../types/bytes.js';
 
 export const ORIGIN_BYTES = 4;
 
@@ -14,9 +15,9 @@ export function originOf(view: DataView, record: number): number {
   return view.getUint32(record - ORIGIN_BYTES, true);
 }
 
-/** A line beyond the range of the field goes without a number. */
-export function setOrigin(view: DataView, record: number, origin: number): void {
-  view.setUint32(record - ORIGIN_BYTES, origin > 0xffffffff ? 0 : origin, true);
+/** Compares the keys of two records in one memory. */
+export function compareKeys(view: DataView, a: number, b: number): number {
+  return compareBytes(view, keyStart(a), keyEnd(view, a), view, keyStart(b), keyEnd(view, b));
 }
 
 /** How entries with equal keys are ordered. Whoever reads a sorted run lets the first of them win. */
@@ -59,6 +60,7 @@ export interface RunSlice {
 
 /** Records in key order, valid until their producer is next called. The reader may reorder `offsets`. */
 export interface SortedBatch {
+  /** The workspace, unless the batch is one large record. */
   readonly memory: Memory;
   readonly offsets: Int32Array;
   readonly count: number;

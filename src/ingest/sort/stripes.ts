@@ -1,8 +1,8 @@
 import { keyEnd, keyStart, recordEnd } from '../../storage/record.js';
 import { compareBytes, memoryOf, ownedCopy } from '../../types/bytes.js';
 import type { KeyRange } from '../../types/key-range.js';
+import { Workspace } from '../kernels/workspace.js';
 import type { RunSlice, SortedRun } from './run.js';
-import { SORT_PADDING_BYTES, sortRecords } from './sort-records.js';
 
 /** One task's share of a merge: a range of keys, and where the runs hold it. Plain data. */
 export interface Stripe {
@@ -11,8 +11,8 @@ export interface Stripe {
 }
 
 /** Cuts runs into at most `count` stripes of about equal size, in key order. Slices keep the order of `runs`. */
-export function cutIntoStripes(runs: readonly SortedRun[], count: number): Stripe[] {
-  const splitters = count > 1 ? chooseSplitters(runs, count) : [];
+export async function cutIntoStripes(runs: readonly SortedRun[], count: number): Promise<Stripe[]> {
+  const splitters = count > 1 ? await Workspace.use(async (space) => chooseSplitters(space, runs, count)) : [];
   const ranges = [new Uint8Array(0), ...splitters].map((start, i) => ({ start, end: splitters.at(i) ?? null }));
   const views = splitters.map((splitter) => memoryOf(splitter).view);
   const slicesByRun = runs.map((run) => sliceAt(views, run));
@@ -26,15 +26,12 @@ function fileOffsetOf(view: DataView, sample: number): number {
 }
 
 /** Distinct rising keys with about as many bytes of entries between each two. */
-function chooseSplitters(runs: readonly SortedRun[], count: number): Uint8Array[] {
-  const { bytes, view } = memoryOf(
-    Buffer.concat([...runs.map((run) => run.samples), Buffer.alloc(SORT_PADDING_BYTES)]),
-  );
+function chooseSplitters(space: Workspace, runs: readonly SortedRun[], count: number): Uint8Array[] {
+  const { bytes, view } = space;
   const samples: number[] = [];
-  let at = 0;
   let totalBytes = 0;
   for (const run of runs) {
-    for (const end = at + run.samples.length; at < end; at = recordEnd(view, at)) {
+    for (let at = space.hold(run.samples), end = at + run.samples.length; at < end; at = recordEnd(view, at)) {
       // In this copy, a sample's value becomes the number of bytes that it stands for.
       const next = recordEnd(view, at);
       const nextOffset = next < end ? fileOffsetOf(view, next) : run.sizeBytes;
@@ -43,8 +40,9 @@ function chooseSplitters(runs: readonly SortedRun[], count: number): Uint8Array[
     }
     totalBytes += run.sizeBytes;
   }
-  const sorted = Int32Array.from(samples);
-  sortRecords(view, sorted, sorted.length);
+  const sorted = space.allocateList(samples.length);
+  sorted.set(samples);
+  space.sort(sorted, sorted.length);
   const splitters: Uint8Array[] = [];
   let passedBytes = 0;
   for (const sample of sorted) {

@@ -8,7 +8,7 @@ import type { TableWriter } from './table-writer.js';
 import { writeTree } from './write-tree.js';
 
 /** More than a part can have rows, so that hidden row ids rise through the input however its parts are shared out. */
-const ROW_IDS_PER_PART = 2 ** 26;
+const ROW_IDS_PER_PART = 2 ** 27;
 
 /** Sorts rows, and writes the table's and its indexes' segments directly. */
 export class BulkTableWriter implements TableWriter {

@@ -1,6 +1,7 @@
 import { ROW_KEY } from '../../engine/catalog/tree-layout.js';
 import { ColumnDecoder } from '../../engine/read/column-decoder.js';
 import type { ReadView, RowFetcher, TreeReader } from '../../engine/read/read-view.js';
+import { describeKey } from '../../engine/write/constraint-errors.js';
 import { keyEnd, keyStart } from '../../storage/record.js';
 import { RecordDecoder } from '../../storage/record-decoder.js';
 import { ByteWriter } from '../../types/byte-writer.js';
@@ -9,9 +10,8 @@ import type { KeyRange } from '../../types/key-range.js';
 import type { Value } from '../../types/value.js';
 import { type BytesVector, bytesVector, valueAt } from '../../types/vector.js';
 import type { DuplicatePolicy } from '../ingest-context.js';
-import { originOf, type SortedBatch } from '../sort/run.js';
-import { compareKeys } from '../sort/sort-records.js';
-import { type Duplicate, DuplicateKeyError, describeKey, emptyTally, tallySkipped } from './duplicates.js';
+import { compareKeys, originOf, type SortedBatch } from '../sort/run.js';
+import { type Duplicate, DuplicateKeyError, emptyTally, tallySkipped } from './duplicates.js';
 import type { IndexFeed } from './index-feed.js';
 
 /** Applies a policy to the sorted entries of one stripe whose keys repeat, or are already in the tree. */
@@ -59,8 +59,8 @@ export class DuplicateFilter {
     return kept;
   }
 
-  /** Keeps the entries `from` to `to - 1` that are to be written at the start of that span, and returns their end. */
-  dropExisting({ memory, offsets }: SortedBatch, from: number, to: number): number {
+  /** Moves those of the entries `from` to `to - 1` that are to be written down to `keptBefore`, and returns their end. */
+  dropExisting({ memory, offsets }: SortedBatch, from: number, to: number, keptBefore: number): number {
     if (this.existing === undefined) return to;
     const old = this.existing.fetch(this.keysOf(memory, offsets, from, to), to - from);
     if (this.policy === 'replace') {
@@ -68,7 +68,7 @@ export class DuplicateFilter {
       this.feed?.addTombstones(old);
       return to;
     }
-    let kept = from;
+    let kept = keptBefore;
     for (let i = from, match = 0; i < to; i++) {
       if (match < old.rowCount && old.found[match] === i - from) {
         this.onDuplicate(memory, offsets[i], 0);
@@ -107,13 +107,13 @@ export class DuplicateFilter {
       this.tally.replacedCount++;
       return;
     }
-    const { table, index, keyColumns } = this.tree.layout;
+    const { layout } = this.tree;
     const line = originOf(memory.view, record);
     const describe = (): Duplicate => {
-      const key = describeKey(table, keyColumns, this.keyValues(memory, record));
-      return { key, index: index?.name, line, otherLine };
+      const key = describeKey(layout, this.keyValues(memory, record));
+      return { key, index: layout.index?.name, line, otherLine };
     };
-    if (this.policy === 'error') throw new DuplicateKeyError(table, describe());
+    if (this.policy === 'error') throw new DuplicateKeyError(layout, describe());
     tallySkipped(this.tally, line, describe);
   }
 

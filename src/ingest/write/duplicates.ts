@@ -1,8 +1,6 @@
-import type { Index, Table } from '../../engine/catalog/schema.js';
-import { DEFAULT_FORMAT_SETTINGS } from '../../types/format-settings.js';
-import { SqlError, SqlState } from '../../types/sql-error.js';
-import { formatText } from '../../types/text-output.js';
-import type { Value } from '../../types/value.js';
+import type { TreeLayout } from '../../engine/catalog/tree-layout.js';
+import { keyTaken } from '../../engine/write/constraint-errors.js';
+import { SqlError } from '../../types/sql-error.js';
 
 /** A report names this many rows, and counts the rest. */
 export const MAX_EXAMPLES = 20;
@@ -19,31 +17,14 @@ export interface Duplicate {
   readonly otherLine: number;
 }
 
-/** `values` has one for each of the columns. */
-export function describeKey(table: Table, columns: readonly number[], values: readonly Value[]): string {
-  const names = columns.map((column) => table.columns[column].name);
-  const texts = values.map((value, i) =>
-    value === null ? 'null' : formatText(table.columns[columns[i]].type, value, DEFAULT_FORMAT_SETTINGS),
-  );
-  return `(${names.join(', ')})=(${texts.join(', ')})`;
-}
-
-export function uniqueColumns(table: Table, index: Index | undefined): readonly number[] {
-  return index?.columns.map(({ column }) => column) ?? table.key;
-}
-
 /** Worded as PostgreSQL words it. A statement that can say more does so from `duplicate`. */
 export class DuplicateKeyError extends SqlError {
   constructor(
-    table: Table,
+    layout: TreeLayout,
     readonly duplicate: Duplicate,
   ) {
-    const constraint = duplicate.index ?? `${table.name}_pkey`;
-    super(SqlState.uniqueViolation, `duplicate key value violates unique constraint "${constraint}"`, {
-      detail: `Key ${duplicate.key} already exists.`,
-      table: table.name,
-      constraint,
-    });
+    const { code, message, fields } = keyTaken(layout, duplicate.key);
+    super(code, message, fields);
   }
 }
 

@@ -3,22 +3,23 @@ import { ROW_KEY, TreeLayout } from '../../engine/catalog/tree-layout.js';
 import type { RowBatch } from '../../engine/read/read-view.js';
 import { writeIndexRecordAt } from '../../engine/write/record-encoder.js';
 import type { BytesVector } from '../../types/vector.js';
+import type { Workspace } from '../kernels/workspace.js';
 import type { Run, SortedTarget } from '../sort/run.js';
 import { MAX_RUN_BYTES, RunBuilder } from '../sort/run-builder.js';
 
-const MIN_RUN_BYTES = 256 * 2 ** 10;
+const MIN_RUN_BYTES = 64 * 2 ** 10;
 
-/** Makes sorted runs of entries for some indexes from rows of their table. Call `release` when done with it. */
+/** Makes sorted runs of entries for some indexes from rows of their table. */
 export class IndexFeed {
   /** The columns that each batch must have. The row's key is first. */
   readonly columns: readonly number[];
   private readonly sinks: readonly { readonly layout: TreeLayout; readonly builder: RunBuilder }[];
 
-  constructor(table: Table, indexes: readonly Index[], targets: readonly SortedTarget[]) {
+  constructor(space: Workspace, table: Table, indexes: readonly Index[], targets: readonly SortedTarget[]) {
     const runBytes = Math.max(Math.floor(MAX_RUN_BYTES / indexes.length), MIN_RUN_BYTES);
     this.sinks = indexes.map((index, i) => ({
       layout: TreeLayout.of(table, index),
-      builder: new RunBuilder(targets[i], runBytes),
+      builder: new RunBuilder(space, targets[i], runBytes),
     }));
     this.columns = [ROW_KEY, ...new Set(this.sinks.flatMap(({ layout }) => layout.keyColumns))];
   }
@@ -35,10 +36,6 @@ export class IndexFeed {
   /** The runs of each index. */
   finish(): Run[][] {
     return this.sinks.map(({ builder }) => builder.finish());
-  }
-
-  release(): void {
-    for (const { builder } of this.sinks) builder.release();
   }
 
   private add(

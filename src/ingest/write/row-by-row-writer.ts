@@ -2,6 +2,7 @@ import { readFile, rm } from 'node:fs/promises';
 import type { Index, Table } from '../../engine/catalog/schema.js';
 import { TreeLayout } from '../../engine/catalog/tree-layout.js';
 import { TimeSlice } from '../../engine/tasks/time-slice.js';
+import { describeKey } from '../../engine/write/constraint-errors.js';
 import type { Row } from '../../engine/write/transaction.js';
 import { recordEnd } from '../../storage/record.js';
 import { RecordDecoder } from '../../storage/record-decoder.js';
@@ -11,15 +12,7 @@ import { valueAt } from '../../types/vector.js';
 import { currentTable, type IngestContext } from '../ingest-context.js';
 import { ScratchFolder } from '../scratch-folder.js';
 import { ORIGIN_BYTES, originOf, type Run } from '../sort/run.js';
-import {
-  type Duplicate,
-  DuplicateKeyError,
-  describeKey,
-  emptyTally,
-  tallySkipped,
-  uniqueColumns,
-  type WriteTally,
-} from './duplicates.js';
+import { type Duplicate, DuplicateKeyError, emptyTally, tallySkipped, type WriteTally } from './duplicates.js';
 import type { Destination } from './record-shape.js';
 import type { TableWriter, WriteOptions } from './table-writer.js';
 
@@ -107,12 +100,12 @@ export class RowByRowWriter implements TableWriter {
   }
 
   private refuse(table: Table, index: Index | undefined, values: Row, line: number): void {
+    const layout = TreeLayout.of(table, index);
     const describe = (): Duplicate => {
-      const columns = uniqueColumns(table, index);
-      const keyValues = columns.map((column) => values[column]);
-      return { key: describeKey(table, columns, keyValues), index: index?.name, line, otherLine: 0 };
+      const keyValues = layout.keyColumns.map((column) => values[column]);
+      return { key: describeKey(layout, keyValues), index: index?.name, line, otherLine: 0 };
     };
-    if (this.options.onDuplicate !== 'skip') throw new DuplicateKeyError(table, describe());
+    if (this.options.onDuplicate !== 'skip') throw new DuplicateKeyError(layout, describe());
     tallySkipped(this.tally, line, describe);
   }
 }

@@ -7,17 +7,16 @@ import type { KeyedBatch } from '../../storage/entry-batch.js';
 import { RecordDecoder } from '../../storage/record-decoder.js';
 import type { SegmentInfo } from '../../storage/segment-info.js';
 import type { DuplicatePolicy } from '../ingest-context.js';
-import { originOf, type Run, type SortedTarget } from '../sort/run.js';
+import { Workspace } from '../kernels/workspace.js';
+import { originOf, type Run, type SortedBatch, type SortedTarget } from '../sort/run.js';
 import { mergeRuns } from '../sort/run-merger.js';
 import type { Stripe } from '../sort/stripes.js';
-import { inTurn } from '../turns.js';
+import { ColumnPacker } from './column-packer.js';
 import { DuplicateFilter } from './duplicate-filter.js';
 import { type Duplicate, DuplicateKeyError, type WriteTally } from './duplicates.js';
 import { IndexFeed } from './index-feed.js';
 
-/** Few enough that their records stay in the processor's cache while each column is encoded. */
-const ROWS_PER_STEP = 4096;
-const MAX_VALUES_PER_STEP = 2 ** 18;
+const LOOKUPS_PER_STEP = 4096;
 
 interface StripeInput {
   readonly table: Table;
@@ -44,8 +43,8 @@ export const writeStripeTask = defineTask(import.meta.url, 'writeStripeTask', wr
 async function writeStripe(input: StripeInput, context: TaskContext): Promise<StripeOutput> {
   const writer = context.segments.createRun(TreeLayout.of(input.table, input.index).fields);
   try {
-    const merged = await inTurn(context, () => merge(input, context, (batch) => writer.append(batch)));
-    // Outside the turn, so that another stripe has the thread while the disk syncs this one.
+    const merged = await Workspace.use((space) => merge(input, space, context, (batch) => writer.append(batch)));
+    // The workspace is free by now, for another stripe to use while the disk syncs this one.
     return { kind: 'written', segments: await writer.finish(), ...merged };
   } catch (error) {
     writer.abandon();
@@ -54,31 +53,39 @@ async function writeStripe(input: StripeInput, context: TaskContext): Promise<St
   }
 }
 
-async function merge(input: StripeInput, context: TaskContext, write: (batch: KeyedBatch) => void): Promise<Merged> {
+async function merge(
+  input: StripeInput,
+  space: Workspace,
+  context: TaskContext,
+  write: (batch: KeyedBatch) => void,
+): Promise<Merged> {
   const { table, index, stripe, onDuplicate, indexTargets } = input;
   const view = context.openView(input.view);
   const reader = view.read(table, index);
   const { layout } = reader;
-  const decoder = new RecordDecoder(layout.fields);
-  const feed = indexTargets.length === 0 ? undefined : new IndexFeed(table, table.indexes, indexTargets);
+  const packer = new ColumnPacker(space, layout.fields);
+  const feed = indexTargets.length === 0 ? undefined : new IndexFeed(space, table, table.indexes, indexTargets);
   const indexed = new ColumnDecoder(layout, feed?.columns ?? [], true);
   const filter = new DuplicateFilter(view, reader, stripe.range, onDuplicate, feed);
-  const stepRows = Math.min(ROWS_PER_STEP, Math.floor(MAX_VALUES_PER_STEP / (layout.fields.length + 1)));
-  try {
-    for (const batch of mergeRuns(stripe.slices, stripe.range)) {
-      const count = filter.dropRepeats(batch);
-      for (let from = 0; from < count; from += stepRows) {
-        const to = filter.dropExisting(batch, from, Math.min(from + stepRows, count));
-        const entries = decoder.decode(batch.memory, batch.offsets, from, to);
-        write(entries);
-        const lineOf = (row: number): number => originOf(batch.memory.view, batch.offsets[from + row]);
-        feed?.addEntries({ rowCount: to - from, columns: indexed.decode(entries) }, lineOf);
-        await context.pause();
-      }
+
+  const writeRecords = ({ memory }: SortedBatch, records: Int32Array): number => {
+    const entries =
+      memory === space ? packer.pack(records) : new RecordDecoder(layout.fields).decode(memory, records, 0, 1);
+    const { rowCount } = entries;
+    write(entries);
+    feed?.addEntries({ rowCount, columns: indexed.decode(entries) }, (row) => originOf(memory.view, records[row]));
+    return rowCount;
+  };
+
+  for (const batch of mergeRuns(space, stripe.slices, stripe.range)) {
+    const count = filter.dropRepeats(batch);
+    let kept = 0;
+    for (let from = 0; from < count; from += LOOKUPS_PER_STEP) {
+      kept = filter.dropExisting(batch, from, Math.min(from + LOOKUPS_PER_STEP, count), kept);
       await context.pause();
     }
-    return { tally: filter.tally, indexRuns: feed?.finish() ?? [] };
-  } finally {
-    feed?.release();
+    for (let from = 0; from < kept; await context.pause())
+      from += writeRecords(batch, batch.offsets.subarray(from, kept));
   }
+  return { tally: filter.tally, indexRuns: feed?.finish() ?? [] };
 }

@@ -1,4 +1,5 @@
 import type { Index, Table } from '../../engine/catalog/schema.js';
+import { TreeLayout } from '../../engine/catalog/tree-layout.js';
 import type { SegmentInfo } from '../../storage/segment-info.js';
 import type { DuplicatePolicy, IngestContext } from '../ingest-context.js';
 import type { RunSet } from '../sort/run-set.js';
@@ -29,7 +30,7 @@ export async function writeTree(context: IngestContext, job: TreeJob): Promise<W
   const queue = new TaskQueue(context, writeStripeTask);
   try {
     await queue.runAll(inputs, async (output) => {
-      if (output.kind === 'duplicate') throw new DuplicateKeyError(table, output.duplicate);
+      if (output.kind === 'duplicate') throw new DuplicateKeyError(TreeLayout.of(table, index), output.duplicate);
       segments.push(...output.segments);
       addTally(tally, output.tally);
       for (const [i, runs] of output.indexRuns.entries()) await indexEntries[i].add(runs);

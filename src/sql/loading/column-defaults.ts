@@ -1,5 +1,5 @@
 import type { Table } from '../../engine/catalog/schema.js';
-import type { Defaults } from '../../ingest/parse/record-assembler.js';
+import type { Defaults } from '../../ingest/parse/slots.js';
 import { toStored, type Value } from '../../types/value.js';
 import type { LoadingContext } from './loading-context.js';
 

@@ -1,4 +1,4 @@
-import { BACKSLASH, isLineBreak, POINT, repeated, stopsIn } from '../../ingest/scan/characters.js';
+import { BACKSLASH, isLineBreak, POINT } from '../../ingest/scan/characters.js';
 import type { ByteWriter } from '../../types/byte-writer.js';
 import { compareBytes, memoryOf } from '../../types/bytes.js';
 import type { CopySettings } from './copy-settings.js';
@@ -6,6 +6,17 @@ import type { CopySettings } from './copy-settings.js';
 const BACKSPACE = 0x08;
 /** The letters that stand for the control characters from backspace to carriage return. */
 const CONTROL_LETTERS = Buffer.from('btnvfr');
+
+const LOW_BITS = 0x01010101;
+const HIGH_BITS = 0x80808080 | 0;
+const ABOVE_CR = 0x0e0e0e0e;
+
+/** Zero unless a word has a control character up to CR, or the byte that fills `first` or `second`. Those borrow. */
+function stopsIn(word: number, first: number, second: number): number {
+  const a = word ^ first;
+  const b = word ^ second;
+  return (((a - LOW_BITS) & ~a) | ((b - LOW_BITS) & ~b) | ((word - ABOVE_CR) & ~word)) & HIGH_BITS;
+}
 
 /** Writes values as fields of COPY's text or CSV format. */
 export class FieldEscaper {
@@ -20,8 +31,8 @@ export class FieldEscaper {
     private readonly isOnlyColumn: boolean,
   ) {
     this.isCsv = settings.format === 'csv';
-    this.delimiters = repeated(settings.delimiter);
-    this.specials = repeated(this.isCsv ? settings.quote : BACKSLASH);
+    this.delimiters = Math.imul(settings.delimiter, LOW_BITS);
+    this.specials = Math.imul(this.isCsv ? settings.quote : BACKSLASH, LOW_BITS);
     this.nullText = memoryOf(Buffer.from(settings.nullText)).view;
     this.nullLength = this.nullText.byteLength;
   }

@@ -1,5 +1,6 @@
 import { readdirSync } from 'node:fs';
 import test from 'ava';
+import { Workspace } from '#dist/ingest/kernels/workspace.js';
 import { originOf } from '#dist/ingest/sort/run.js';
 import { RunBuilder } from '#dist/ingest/sort/run-builder.js';
 import { mergeRuns } from '#dist/ingest/sort/run-merger.js';
@@ -23,14 +24,14 @@ const KEY_SHAPES = {
 function makeEntries(random, count, keyOf, valueBytesOf = () => random.below(12)) {
   return Array.from({ length: count }, (_, i) => ({
     key: `${keyOf(random, i)}\0`,
-    // These bytes make a signalling NaN wherever a word of them is read.
-    value: Buffer.alloc(valueBytesOf(), Buffer.from([0x01, 0xf0, 0x7f, 0xf1, 0xff])).toString('latin1'),
+    value: String(i).padEnd(valueBytesOf(), 'ÿ'),
     line: i + 1,
   }));
 }
 
 function writeRuns(entries, target, runBytes) {
-  const builder = new RunBuilder(target, runBytes);
+  const space = Workspace.take();
+  const builder = new RunBuilder(space, target, runBytes);
   for (const { key, value, line } of entries) {
     builder.begin(line);
     const record = beginRecord(builder.out);
@@ -40,13 +41,16 @@ function writeRuns(entries, target, runBytes) {
     endRecord(builder.out, record);
     builder.commit();
   }
-  return builder.finish();
+  const runs = builder.finish();
+  space.release();
+  return runs;
 }
 
 function readStripes(t, stripes) {
   const entries = [];
   for (const { slices, range } of stripes) {
-    for (const { memory, offsets, count, hasTies } of mergeRuns(slices, range)) {
+    const space = Workspace.take();
+    for (const { memory, offsets, count, hasTies } of mergeRuns(space, slices, range)) {
       const { bytes, view } = memory;
       for (let i = 0; i < count; i++) {
         const record = offsets[i];
@@ -56,6 +60,7 @@ function readStripes(t, stripes) {
         entries.push({ key, value, line: originOf(view, record) });
       }
     }
+    space.release();
   }
   return entries;
 }
@@ -85,9 +90,9 @@ for (const [shape, keyOf] of Object.entries(KEY_SHAPES)) {
     for (let round = 0; round < 2 * EFFORT; round++) {
       const ties = round % 2 === 0 ? 'oldest first' : 'newest first';
       const entries = makeEntries(random, 20_000, keyOf);
-      await withRunSet(ties, undefined, (set) => {
+      await withRunSet(ties, undefined, async (set) => {
         const runs = writeRuns(entries, set.newTarget(), random.pick([4000, 30_000, 2 ** 20]));
-        const stripes = cutIntoStripes(ties === 'oldest first' ? runs : runs.toReversed(), 1 + random.below(7));
+        const stripes = await cutIntoStripes(ties === 'oldest first' ? runs : runs.toReversed(), 1 + random.below(7));
         assertSorted(t, readStripes(t, stripes), entries, ties);
       });
     }
@@ -98,8 +103,8 @@ test('rows larger than a window of the merge keep their place, also among equal 
   const random = new Random(SEED);
   const keyOf = () => random.text(2, 'abc').repeat(random.pick([1, 4000]));
   const entries = makeEntries(random, 400, keyOf, () => (random.chance(0.1) ? 600_000 : random.below(50)));
-  await withRunSet('oldest first', undefined, (set) => {
-    const stripes = cutIntoStripes(writeRuns(entries, set.newTarget(), 2 ** 21), 3);
+  await withRunSet('oldest first', undefined, async (set) => {
+    const stripes = await cutIntoStripes(writeRuns(entries, set.newTarget(), 2 ** 21), 3);
     assertSorted(t, readStripes(t, stripes), entries, 'oldest first');
   });
 });
@@ -107,8 +112,8 @@ test('rows larger than a window of the merge keep their place, also among equal 
 test('stripes share out skewed keys evenly', async (t) => {
   const keyOf = (random) => (random.chance(0.95) ? `aaaaaaaa${random.text(8)}` : random.text(16));
   const entries = makeEntries(new Random(SEED), 40_000, keyOf);
-  await withRunSet('oldest first', undefined, (set) => {
-    const stripes = cutIntoStripes(writeRuns(entries, set.newTarget(), 200_000), 4);
+  await withRunSet('oldest first', undefined, async (set) => {
+    const stripes = await cutIntoStripes(writeRuns(entries, set.newTarget(), 200_000), 4);
     const shares = stripes.map((stripe) => readStripes(t, [stripe]).length / entries.length);
     t.true(shares.length === 4 && shares.every((share) => share > 0.18 && share < 0.32), String(shares));
   });

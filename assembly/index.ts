@@ -1,0 +1,10 @@
+// The inner loops of loading, in AssemblyScript. src/ingest/kernels/kernels.ts gives their types to TypeScript.
+//
+// They work in a memory that the caller owns and lays out, and allocate nothing. They read and write 16 bytes at a
+// time, past the end of a range if need be, so the caller leaves room after everything.
+
+export { hasTombstones, locateFields, narrowIntegers, packBytes, packWords } from './columns';
+export { gather, gatheredBytes, listRecords } from './entries';
+export { defineName, defineRows, defineSlot, entriesEnd, readRows, singleQuotedCount, textEnd } from './rows';
+export { sortRecords } from './sort';
+export { defineSyntax } from './split';

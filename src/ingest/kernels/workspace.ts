@@ -1,0 +1,79 @@
+import type { Memory } from '../../types/bytes.js';
+import { SqlError, SqlState } from '../../types/sql-error.js';
+import { Recycler } from '../recycler.js';
+import { type Converter, instantiateKernels, type Kernels } from './kernels.js';
+
+/** Address space, of which a task touches about a tenth. */
+const SIZE_BYTES = 96 * 2 ** 20;
+/** Between regions, for the kernels to overrun. It also keeps the lowest addresses free to have special meanings. */
+const GAP_BYTES = 128;
+export const MAX_SORTED_RECORDS = 2 ** 19;
+
+/** The kernels and their memory, lent to one task at a time. Its parts are handed out in turn, and freed together. */
+export class Workspace implements Memory {
+  private static readonly spares = new Recycler(() => new Workspace(), 2);
+
+  readonly kernels: Kernels;
+  readonly bytes: Buffer<ArrayBuffer>;
+  readonly view: DataView;
+  converter: Converter | undefined;
+  private usedBytes = GAP_BYTES;
+  private readonly sortScratch: number;
+  private readonly fixedBytes: number;
+
+  /** Call `release` when done with it. */
+  static take(): Workspace {
+    return Workspace.spares.take();
+  }
+
+  static async use<T>(work: (space: Workspace) => Promise<T>): Promise<T> {
+    const space = Workspace.take();
+    try {
+      return await work(space);
+    } finally {
+      space.release();
+    }
+  }
+
+  private constructor() {
+    const { kernels, buffer } = instantiateKernels(SIZE_BYTES, (slot, start, end, out, row) =>
+      (this.converter as Converter)(slot, start, end, out, row),
+    );
+    this.kernels = kernels;
+    this.bytes = Buffer.from(buffer);
+    this.view = new DataView(buffer);
+    this.sortScratch = this.allocate(2 ** 14 + 17 * MAX_SORTED_RECORDS);
+    this.fixedBytes = this.usedBytes;
+  }
+
+  /** Returns the address of a new region, whose content is arbitrary. */
+  allocate(sizeBytes: number): number {
+    const address = this.usedBytes;
+    this.usedBytes += Math.ceil(sizeBytes / GAP_BYTES + 1) * GAP_BYTES;
+    if (this.usedBytes <= SIZE_BYTES) return address;
+    throw new SqlError(SqlState.programLimitExceeded, 'there are too many indexes or too much data to sort at once');
+  }
+
+  allocateList(count: number): Int32Array {
+    return new Int32Array(this.bytes.buffer, this.allocate(4 * count), count);
+  }
+
+  /** Returns the address of a copy. */
+  hold(content: Uint8Array): number {
+    const address = this.allocate(content.length);
+    this.bytes.set(content, address);
+    return address;
+  }
+
+  /** Sorts the first records of a list by key, stably. Returns whether any two keys are equal. */
+  sort(records: Int32Array, count: number): boolean {
+    if (count > MAX_SORTED_RECORDS) throw new RangeError(`${count} records are too many for one sort`);
+    return this.kernels.sortRecords(records.byteOffset, count, this.sortScratch) !== 0;
+  }
+
+  release(): void {
+    this.usedBytes = this.fixedBytes;
+    this.converter = undefined;
+    Workspace.spares.giveBack(this);
+  }
+}
