@@ -29,11 +29,12 @@ export function splitArray(text: string): (string | null)[] {
   const trimmed = trimSpaces(text);
   if (trimmed.startsWith('[')) throw notSupported('an array with explicit bounds');
   if (!trimmed.startsWith('{') || !trimmed.endsWith('}')) throw malformed();
-  const body = trimSpaces(trimmed.slice(1, -1));
-  if (body.startsWith('{')) throw multidimensionalArray();
+  const body = trimmed.slice(1, -1);
+  if (trimSpaces(body) === '') return [];
+  if (trimSpaces(body).startsWith('{')) throw multidimensionalArray();
 
   const items: (string | null)[] = [];
-  for (let start = 0; body !== '' && start <= body.length; ) {
+  for (let start = 0; start <= body.length; ) {
     const end = itemEnd(body, start);
     const item = trimItem(body.slice(start, end));
     const isQuoted = item.startsWith('"');

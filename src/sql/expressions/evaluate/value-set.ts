@@ -4,10 +4,10 @@ import type { Value } from '../../../types/value.js';
 
 /** The items of an IN list or an array, for many lookups. */
 export class ValueSet {
-  readonly hasNull: boolean;
-  readonly isEmpty: boolean;
+  private readonly hasNull: boolean;
+  private readonly isEmpty: boolean;
   /** Without the nulls, and in order. */
-  readonly values: readonly Value[];
+  private readonly values: readonly Value[];
   private readonly compare: Comparator;
 
   constructor(type: DataType, items: readonly Value[]) {

@@ -1,21 +1,14 @@
 import { comparatorOf } from '../../../types/compare.js';
 import { type DataType, INTEGER } from '../../../types/data-type.js';
-import { SqlError, SqlState } from '../../../types/sql-error.js';
 import { formatText } from '../../../types/text-output.js';
 import { itemTypeOf, type Value } from '../../../types/value.js';
 import type { EvaluationContext } from '../context.js';
+import { ValueSet } from '../evaluate/value-set.js';
 import type { Call } from '../expression.js';
 import { define, defineSet, defineVariadic, type FunctionDefinition, READS_CONTEXT } from './definition.js';
-import { joinTexts } from './text-limit.js';
-
-const MAX_ARRAY_ITEMS = 1_000_000;
+import { checkArrayLength, joinTexts } from './size-limits.js';
 
 type Items = readonly Value[];
-
-export function checkArrayLength(length: number): void {
-  if (length <= MAX_ARRAY_ITEMS) return;
-  throw new SqlError(SqlState.programLimitExceeded, `an array cannot have more than ${MAX_ARRAY_ITEMS} items`);
-}
 
 function lowerBoundOf({ args: [{ type }] }: Call): number {
   return type.kind === 'array' && type.zeroBased ? 0 : 1;
@@ -43,8 +36,9 @@ function isItem(item: Value, value: Value, call: Call): boolean {
   return item === null || value === null ? item === value : comparatorOf(itemTypeOfFirst(call))(item, value) === 0;
 }
 
-function holds(items: Items, value: Value, call: Call): boolean {
-  return value !== null && items.some((item) => isItem(item, value, call));
+function isAmong(items: Items, call: Call): (value: Value) => boolean {
+  const set = new ValueSet(itemTypeOfFirst(call), items);
+  return (value) => set.test(value) === true;
 }
 
 function join(
@@ -93,9 +87,9 @@ export const ARRAY_FUNCTIONS: readonly FunctionDefinition[] = [
     (items: Items | null, value, _, call) => items?.filter((item) => !isItem(item, value, call)) ?? null,
     ACCEPTS_NULLS,
   ),
-  define('@>', ['array', 'array'], 'boolean', (a, b, _, call) => b.every((item) => holds(a, item, call))),
-  define('<@', ['array', 'array'], 'boolean', (a, b, _, call) => a.every((item) => holds(b, item, call))),
-  define('&&', ['array', 'array'], 'boolean', (a, b, _, call) => a.some((item) => holds(b, item, call))),
+  define('@>', ['array', 'array'], 'boolean', (a, b, _, call) => b.every(isAmong(a, call))),
+  define('<@', ['array', 'array'], 'boolean', (a, b, _, call) => a.every(isAmong(b, call))),
+  define('&&', ['array', 'array'], 'boolean', (a, b, _, call) => a.some(isAmong(b, call))),
   define(
     'array_to_string',
     ['array', 'text'],

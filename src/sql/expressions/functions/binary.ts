@@ -4,8 +4,8 @@ import { invalidArgument, quoted } from '../../../types/input-errors.js';
 import { notSupported, SqlError, SqlState } from '../../../types/sql-error.js';
 import { decodeUtf8 } from '../../../types/utf8.js';
 import { define, type FunctionDefinition } from './definition.js';
+import { checkLength } from './size-limits.js';
 import { sliceBounds } from './strings.js';
-import { checkLength } from './text-limit.js';
 
 function encode(bytes: Uint8Array, format: string): string {
   checkLength(bytes.length * 2);
@@ -62,7 +62,7 @@ export const BINARY_FUNCTIONS: readonly FunctionDefinition[] = [
   define('bit_length', ['bytea'], 'integer', (bytes) => bytes.length * 8),
   define('substring substr', ['bytea', 'integer'], 'bytea', (bytes, from) => slice(bytes, from)),
   define('substring substr', ['bytea', 'integer', 'integer'], 'bytea', slice),
-  define('position', ['bytea', 'bytea'], 'integer', (bytes, part) => asBuffer(bytes).indexOf(part) + 1),
+  define('position strpos', ['bytea', 'bytea'], 'integer', (bytes, part) => asBuffer(bytes).indexOf(part) + 1),
   define('get_byte', ['bytea', 'integer'], 'integer', (bytes, index) => {
     if (index >= 0 && index < bytes.length) return bytes[index];
     throw new SqlError(SqlState.arraySubscriptError, `index ${index} out of valid range, 0..${bytes.length - 1}`);

@@ -17,6 +17,7 @@ import { formatOffset } from '../../../types/datetime/time-zone.js';
 import { quoted } from '../../../types/input-errors.js';
 import type { Integer } from '../../../types/numbers/integer.js';
 import { notSupported, SqlError, SqlState } from '../../../types/sql-error.js';
+import { checkPatternLength } from '../patterns/match-limits.js';
 import { makeDate, makeTimestamp } from './datetime.js';
 
 interface Moment extends CivilDate {
@@ -80,6 +81,7 @@ type Token =
   | { readonly kind: 'pattern'; readonly text: string; readonly isUnpadded: boolean; readonly suffix?: string };
 
 function tokensOf(template: string): Token[] {
+  checkPatternLength(template);
   return Array.from(template.matchAll(TOKEN), ([all, quotedText, unpadded, unsupported, text, suffix]): Token => {
     if (unsupported !== undefined) throw notSupported(`the template pattern ${unsupported}`);
     if (text !== undefined) return { kind: 'pattern', text, isUnpadded: unpadded !== undefined, suffix };

@@ -13,10 +13,11 @@ import type { Value } from '../../../types/value.js';
 import { quoteIdentifier, quoteLiteral } from '../../parser/quote.js';
 import type { EvaluationContext } from '../context.js';
 import type { Call } from '../expression.js';
+import { checkPatternLength } from '../patterns/match-limits.js';
 import { formatByTemplate, parseByTemplate } from './datetime-templates.js';
 import { define, defineVariadic, type FunctionDefinition, READS_CONTEXT } from './definition.js';
 import { formatNumberByTemplate } from './number-template.js';
-import { checkLength, joinTexts } from './text-limit.js';
+import { checkLength, joinTexts } from './size-limits.js';
 
 type Texts = readonly (string | null)[];
 
@@ -36,6 +37,7 @@ function withoutNulls(texts: Texts): string[] {
 }
 
 function format([template, ...args]: Texts): string | null {
+  checkPatternLength(template ?? '');
   let next = 0;
   let length = 0;
   const substitute = (all: string, position?: string, dash?: string, width?: string, letter?: string): string => {

@@ -5,10 +5,11 @@ import { quoted } from '../../../types/input-errors.js';
 import { roundDecimal } from '../../../types/numbers/decimal-math.js';
 import { notSupported } from '../../../types/sql-error.js';
 
+const MAX_TEMPLATE_LENGTH = 200;
 const TEMPLATE = /^([$ ]*)(FM)?([$ ]*)([90][90,G]*)?(?:([.D])([90]+))?([%$ ]*)$/i;
 
 export function formatNumberByTemplate(value: Decimal, template: string): string {
-  const match = TEMPLATE.exec(template);
+  const match = template.length > MAX_TEMPLATE_LENGTH ? null : TEMPLATE.exec(template);
   if (match === null || (match[4] ?? match[5]) === undefined)
     throw notSupported(`the number template ${quoted(template)}`);
   const [, before, unpadded, prefix, groups = '', point, decimals = '', suffix] = match;

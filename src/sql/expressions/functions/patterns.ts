@@ -2,10 +2,10 @@ import { ByteWriter } from '../../../types/byte-writer.js';
 import { arrayOf, TEXT } from '../../../types/data-type.js';
 import { invalidArgument, quoted } from '../../../types/input-errors.js';
 import { notSupported } from '../../../types/sql-error.js';
-import { checkEscape, LikePattern, withBackslashEscape } from '../patterns/like.js';
+import { LikePattern, withBackslashEscape } from '../patterns/like.js';
 import { Regex, type Spans } from '../patterns/regex.js';
 import { define, defineSet, type FunctionDefinition } from './definition.js';
-import { checkLength } from './text-limit.js';
+import { checkArrayLength, TextBuilder } from './size-limits.js';
 
 const MAX_CACHED_PATTERNS = 32;
 const MAX_CACHED_PATTERN_LENGTH = 4096;
@@ -89,18 +89,23 @@ function* allCaptures(text: string, pattern: string, flags: string): Iterable<(s
 }
 
 function replace(text: string, pattern: string, replacement: string, flags: string): string {
-  let result = '';
+  const result = new TextBuilder();
   let copied = 0;
   for (const spans of matchesOf(text, pattern, flags)) {
-    result += text.slice(copied, spans[0]);
-    for (const piece of replacement.split(/(\\[1-9&\\])/)) {
-      if (!/^\\[1-9&\\]$/.test(piece)) result += piece;
-      else result += piece === '\\\\' ? '\\' : (groupText(text, spans, Number(piece[1]) || 0) ?? '');
-      checkLength(result.length);
+    result.add(text.slice(copied, spans[0]));
+    for (const [piece, escaped] of replacement.matchAll(/\\([1-9&\\])|[^\\]+|\\/g)) {
+      const isGroup = escaped !== undefined && escaped !== '\\';
+      result.add(isGroup ? (groupText(text, spans, Number(escaped) || 0) ?? '') : (escaped ?? piece));
     }
     copied = spans[1];
   }
-  return result + text.slice(copied);
+  return result.add(text.slice(copied)).text();
+}
+
+function count(text: string, pattern: string): number {
+  let matches = 0;
+  for (const _ of regexOf(pattern).findAll(text)) matches++;
+  return matches;
 }
 
 /** An empty match splits nothing at either end of the text, or just after another match. */
@@ -109,36 +114,10 @@ function split(text: string, pattern: string, flags: string): string[] {
   let start = 0;
   for (const [from, to] of regexOf(pattern, flags).findAll(text)) {
     if (from >= text.length || to <= start) continue;
-    parts.push(text.slice(start, from));
+    checkArrayLength(parts.push(text.slice(start, from)));
     start = to;
   }
   return [...parts, text.slice(start)];
-}
-
-/** SIMILAR TO has LIKE's wildcards among a regular expression's operators, and must match the whole text. */
-function similarToRegex(pattern: string, escapeText: string): string {
-  checkEscape(escapeText);
-  const outsideSets: Partial<Record<string, string>> = {
-    '%': '.*',
-    _: '.',
-    '(': '(?:',
-    '.': '\\.',
-    '^': '\\^',
-    $: '\\$',
-  };
-  let regex = '';
-  let isEscaped = false;
-  let inSet = false;
-  for (const character of pattern) {
-    if (isEscaped || character === '\\') {
-      if (isEscaped || character !== escapeText) regex += `\\${character}`;
-    } else if (character !== escapeText) {
-      regex += inSet ? character : (outsideSets[character] ?? character);
-      inSet = inSet ? character !== ']' : character === '[';
-    }
-    isEscaped = !isEscaped && character === escapeText;
-  }
-  return `^(?:${regex})$`;
 }
 
 /** The definition, and another that leaves out its last parameter, the flags. */
@@ -155,11 +134,10 @@ export const PATTERN_FUNCTIONS: readonly FunctionDefinition[] = [
   like('~~'),
   like('~~*'),
   define('like_escape', ['text', 'text'], 'text', withBackslashEscape),
-  define('similar_to_escape', ['text', 'text'], 'text', similarToRegex),
   define('~', ['text', 'text'], 'boolean', (text, pattern) => regexOf(pattern).test(text)),
   define('~*', ['text', 'text'], 'boolean', (text, pattern) => regexOf(pattern, 'i').test(text)),
   define('substring', ['text', 'text'], 'text', (text, pattern) => firstCaptures(text, pattern)?.[0] ?? null),
-  define('regexp_count', ['text', 'text'], 'integer', (text, pattern) => [...matchesOf(text, pattern, 'g')].length),
+  define('regexp_count', ['text', 'text'], 'integer', count),
   define('regexp_substr', ['text', 'text'], 'text', (text, pattern) =>
     groupText(text, regexOf(pattern).find(text) ?? [], 0),
   ),

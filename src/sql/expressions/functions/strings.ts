@@ -8,17 +8,47 @@ import type { Value } from '../../../types/value.js';
 import { quoteIdentifier, quoteLiteral } from '../../parser/quote.js';
 import { castToText } from '../casts.js';
 import { define, defineSet, type FunctionDefinition, READS_CONTEXT } from './definition.js';
-import { checkLength, joinTexts } from './text-limit.js';
+import { checkArrayLength, checkLength, joinTexts, TextBuilder } from './size-limits.js';
 
 const MAX_CODE_POINT = 0x10ffff;
 const NON_ASCII = /[^\0-\x7f]/;
+const CASE_BIT = 0x20;
 
-export function lower(text: string): string {
-  return NON_ASCII.test(text) ? text.replace(/[A-Z]+/g, (run) => run.toLowerCase()) : text.toLowerCase();
+function isLetter(byte: number): boolean {
+  return (byte | CASE_BIT) >= 0x61 && (byte | CASE_BIT) <= 0x7a;
+}
+
+/** `isUpper` chooses each letter's case, from the byte before it. */
+function recased(text: string, isUpper: (previous: number) => boolean): string {
+  const bytes = Buffer.from(text);
+  for (let i = 0; i < bytes.length; i++) {
+    if (isLetter(bytes[i])) bytes[i] = isUpper(i > 0 ? bytes[i - 1] : 0) ? bytes[i] & ~CASE_BIT : bytes[i] | CASE_BIT;
+  }
+  return bytes.toString();
+}
+
+function lower(text: string): string {
+  return NON_ASCII.test(text) ? recased(text, () => false) : text.toLowerCase();
 }
 
 function upper(text: string): string {
-  return NON_ASCII.test(text) ? text.replace(/[a-z]+/g, (run) => run.toUpperCase()) : text.toUpperCase();
+  return NON_ASCII.test(text) ? recased(text, () => true) : text.toUpperCase();
+}
+
+function initcap(text: string): string {
+  return recased(text, (previous) => !isLetter(previous) && (previous < 0x30 || previous > 0x39));
+}
+
+/** Where the character that ends at `end` starts. */
+function characterBefore(text: string, end: number): number {
+  return end - ((text.codePointAt(end - 2) ?? 0) > 0xffff ? 2 : 1);
+}
+
+function reverse(text: string): string {
+  const result = new TextBuilder();
+  for (let end = text.length; end > 0; end = characterBefore(text, end))
+    result.add(text.slice(characterBefore(text, end), end));
+  return result.text();
 }
 
 function concatenate(a: string, b: string): string {
@@ -57,16 +87,17 @@ function overlay(text: string, replacement: string, from: number, count = charac
 
 function trimmer(name: string, fromStart: boolean, fromEnd: boolean): FunctionDefinition[] {
   const trim = (text: string, characters: string): string => {
+    const unwanted = new Set(characters);
     let start = 0;
     let end = text.length;
     while (fromStart && start < end) {
       const next = skipCharacters(text, start, 1);
-      if (!characters.includes(text.slice(start, next))) break;
+      if (!unwanted.has(text.slice(start, next))) break;
       start = next;
     }
     while (fromEnd && end > start) {
-      const previous = end - ((text.codePointAt(end - 2) ?? 0) > 0xffff ? 2 : 1);
-      if (!characters.includes(text.slice(previous, end))) break;
+      const previous = characterBefore(text, end);
+      if (!unwanted.has(text.slice(previous, end))) break;
       end = previous;
     }
     return text.slice(start, end);
@@ -92,21 +123,58 @@ function repeat(text: string, count: number): string {
 }
 
 function translate(text: string, from: string, to: string): string {
-  const targets = [...to];
-  const replacements = new Map([...from].map((character, i) => [character, targets[i] ?? ''] as const).reverse());
-  return text.replace(/./gsu, (character) => replacements.get(character) ?? character);
+  const replacements = new Map<string, string>();
+  const targets = to[Symbol.iterator]();
+  for (const source of from) {
+    const target = targets.next().value ?? '';
+    if (!replacements.has(source)) replacements.set(source, target);
+  }
+  const result = new TextBuilder();
+  for (const source of text) result.add(replacements.get(source) ?? source);
+  return result.text();
+}
+
+/** The parts between separators, one at a time, since there may be more than an array should hold. */
+function* partsOf(text: string, separator: string): Generator<string> {
+  let start = 0;
+  while (separator !== '') {
+    const end = text.indexOf(separator, start);
+    if (end < 0) break;
+    yield text.slice(start, end);
+    start = end + separator.length;
+  }
+  yield text.slice(start);
+}
+
+function replace(text: string, from: string, to: string): string {
+  const result = new TextBuilder();
+  let between = '';
+  for (const part of partsOf(text, from)) {
+    result.add(between).add(part);
+    between = to;
+  }
+  return result.text();
 }
 
 function splitPart(text: string, separator: string, field: number): string {
   if (field === 0) throw invalidArgument('field position must not be zero');
-  return (separator === '' ? [text] : text.split(separator)).at(field > 0 ? field - 1 : field) ?? '';
+  let left = field;
+  if (field < 0) {
+    left++;
+    for (const _ of partsOf(text, separator)) left++;
+  }
+  for (const part of partsOf(text, separator)) if (--left === 0) return part;
+  return '';
 }
 
 /** With no separator, each character is an item. */
 function split(text: string | null, separator: string | null, nullText: string | null = null): Value[] | null {
-  if (text === null) return null;
-  const parts = text === '' ? [] : separator === null ? [...text] : separator === '' ? [text] : text.split(separator);
-  return parts.map((part) => (part === nullText ? null : part));
+  if (text === null || text === '') return text === null ? null : [];
+  const items: Value[] = [];
+  for (const part of separator === null ? text : partsOf(text, separator)) {
+    checkArrayLength(items.push(part === nullText ? null : part));
+  }
+  return items;
 }
 
 function character(code: number): string {
@@ -137,7 +205,7 @@ export const STRING_FUNCTIONS: readonly FunctionDefinition[] = [
   define('bit_length', ['text'], 'integer', (text) => Buffer.byteLength(text) * 8),
   define('lower', ['text'], 'text', lower),
   define('upper', ['text'], 'text', upper),
-  define('initcap', ['text'], 'text', (text) => lower(text).replace(/(?<![a-z0-9])[a-z]/g, upper)),
+  define('initcap', ['text'], 'text', initcap),
   define('substring substr', ['text', 'integer'], 'text', (text, from) => substring(text, from)),
   define('substring substr', ['text', 'integer', 'integer'], 'text', substring),
   define('left', ['text', 'integer'], 'text', left),
@@ -152,11 +220,9 @@ export const STRING_FUNCTIONS: readonly FunctionDefinition[] = [
   ...padder('lpad', (text, padding) => padding + text),
   ...padder('rpad', (text, padding) => text + padding),
   define('repeat', ['text', 'integer'], 'text', repeat),
-  define('replace', ['text', 'text', 'text'], 'text', (text, from, to) =>
-    from === '' ? text : joinTexts(text.split(from), to),
-  ),
+  define('replace', ['text', 'text', 'text'], 'text', replace),
   define('translate', ['text', 'text', 'text'], 'text', translate),
-  define('reverse', ['text'], 'text', (text) => [...text].reverse().join('')),
+  define('reverse', ['text'], 'text', reverse),
   define('split_part', ['text', 'text', 'integer'], 'text', splitPart),
   define('string_to_array', ['text', 'text'], arrayOf(TEXT), (text, by) => split(text, by), { acceptsNulls: true }),
   define('string_to_array', ['text', 'text', 'text'], arrayOf(TEXT), split, { acceptsNulls: true }),

@@ -2,6 +2,7 @@
 
 import { SqlError, SqlState } from '../../../types/sql-error.js';
 import { characterCount, sequenceLength } from '../../../types/utf8.js';
+import { checkPatternLength, MAX_MATCH_STEPS, matchTooCostly } from './match-limits.js';
 
 const ANY_CHARACTER = -1;
 const ANY_TEXT = -2;
@@ -16,6 +17,7 @@ export class LikePattern {
   private readonly fold: Uint8Array;
 
   constructor(pattern: string, ignoresCase: boolean) {
+    checkPatternLength(pattern);
     this.fold = ignoresCase ? LOWER_BYTE : SAME_BYTE;
     const bytes = Buffer.from(pattern);
     const tokens = new Int16Array(bytes.length + 1);
@@ -40,6 +42,7 @@ export class LikePattern {
     let token = 0;
     let retryToken = -1;
     let retryAt = start;
+    let undone = 0;
     for (let at = start; at < end; ) {
       const expected = tokens[token];
       if (expected === fold[bytes[at]]) {
@@ -54,6 +57,8 @@ export class LikePattern {
         retryAt = at;
       } else {
         if (retryToken < 0) return false;
+        undone += at - retryAt;
+        if (undone > MAX_MATCH_STEPS) throw matchTooCostly();
         const first = tokens[retryToken];
         retryAt += sequenceLength(bytes[retryAt]);
         if (first >= 0) while (retryAt < end && fold[bytes[retryAt]] !== first) retryAt++;
@@ -66,16 +71,13 @@ export class LikePattern {
   }
 }
 
-export function checkEscape(escapeText: string): void {
-  if (characterCount(escapeText) <= 1) return;
-  throw new SqlError(SqlState.invalidEscapeSequence, 'invalid escape string', {
-    hint: 'Escape string must be empty or one character.',
-  });
-}
-
 /** The same pattern with the backslash as its escape character. */
 export function withBackslashEscape(pattern: string, escapeText: string): string {
-  checkEscape(escapeText);
+  checkPatternLength(pattern);
+  if (characterCount(escapeText) > 1) {
+    const hint = 'Escape string must be empty or one character.';
+    throw new SqlError(SqlState.invalidEscapeSequence, 'invalid escape string', { hint });
+  }
   let isEscaped = false;
   return pattern.replace(/./gsu, (character) => {
     const wasEscaped = isEscaped;

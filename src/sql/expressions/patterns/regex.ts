@@ -2,6 +2,7 @@
 // text. JavaScript's own matcher backtracks, so one bad pattern would hold a thread past any cancel, and it finds
 // the first alternative where SQL wants the longest.
 
+import { checkPatternLength, MAX_MATCH_STEPS, matchTooCostly } from './match-limits.js';
 import {
   type CharacterTest,
   invalidRegex,
@@ -42,6 +43,7 @@ export class Regex {
   private emitted = 0;
 
   constructor(pattern: string, options: RegexOptions) {
+    checkPatternLength(pattern);
     const parser = new RegexParser(pattern, options);
     const body = parser.parse();
     if (parser.groupCount > MAX_GROUPS) throw invalidRegex('regular expression is too complex');
@@ -53,18 +55,19 @@ export class Regex {
   }
 
   test(text: string): boolean {
-    return this.run(text, 0, false) !== undefined;
+    return this.run(text, 0, false, { steps: 0 }) !== undefined;
   }
 
-  /** The leftmost match that starts at or after the index `from`. */
-  find(text: string, from = 0): Spans | undefined {
-    return this.run(text, from, true);
+  /** The leftmost match. */
+  find(text: string): Spans | undefined {
+    return this.run(text, 0, true, { steps: 0 });
   }
 
   /** Every match that does not overlap an earlier one. */
   *findAll(text: string): Generator<Spans> {
+    const work = { steps: 0 };
     for (let from = 0; from <= text.length; ) {
-      const spans = this.find(text, from);
+      const spans = this.run(text, from, true, work);
       if (spans === undefined) return;
       yield spans;
       from = spans[1] > spans[0] ? spans[1] : spans[1] + unitsIn(text.codePointAt(spans[1]) ?? 0);
@@ -111,7 +114,7 @@ export class Regex {
     return first;
   }
 
-  private run(text: string, from: number, keepsSpans: boolean): Spans | undefined {
+  private run(text: string, from: number, keepsSpans: boolean, work: { steps: number }): Spans | undefined {
     let best: Spans | undefined;
     let threads: Thread[] = [];
     for (let at = from; ; ) {
@@ -125,6 +128,7 @@ export class Regex {
       for (let thread = pending.pop(); thread !== undefined; thread = pending.pop()) {
         if (this.reached[thread.step] === this.round) continue;
         this.reached[thread.step] = this.round;
+        if (++work.steps > MAX_MATCH_STEPS) throw matchTooCostly();
         const step = this.steps[thread.step];
         const { spans } = thread;
         if (best !== undefined && spans[0] > best[0] - (this.prefersShortest ? 1 : 0)) continue;

@@ -1,13 +1,4 @@
-import {
-  arrayOf,
-  BIGINT,
-  BOOLEAN,
-  baseTypeOf,
-  type DataType,
-  INTEGER,
-  NUMERIC,
-  TEXT,
-} from '../../../types/data-type.js';
+import { arrayOf, BIGINT, BOOLEAN, baseTypeOf, type DataType, INTEGER, NUMERIC } from '../../../types/data-type.js';
 import { haveSameKeys } from '../../../types/key-encoding.js';
 import { multidimensionalArray } from '../../../types/list-text.js';
 import { parseDecimal } from '../../../types/numbers/decimal-math.js';
@@ -85,7 +76,7 @@ export class Resolver extends Coercer {
 
   /**
    * Also `coalesce`, `nullif`, `greatest`, `least`, `current_date`, `current_user` and their like. Special syntax
-   * maps as in PostgreSQL: `extract('year', x)`, `substring(s, from, for)`, `position(s, part)`,
+   * maps as in PostgreSQL: `extract('year', x)`, `substring(s, from, for)`, `strpos(s, part)`,
    * `btrim|ltrim|rtrim(s, characters)`, `overlay(s, new, from, for)`, `timezone(zone, x)`.
    */
   call(name: string, args: readonly Expression[]): Expression {
@@ -169,15 +160,7 @@ export class Resolver extends Coercer {
     return { kind: quantifier, type: BOOLEAN, operator: comparison, args };
   }
 
-  match(
-    syntax: 'like' | 'ilike' | 'similar',
-    text: Expression,
-    pattern: Expression,
-    escapeText?: Expression,
-  ): Expression {
-    if (syntax === 'similar') {
-      return this.operator('~', [text, this.call('similar_to_escape', [pattern, escapeText ?? constant(TEXT, '\\')])]);
-    }
+  match(syntax: 'like' | 'ilike', text: Expression, pattern: Expression, escapeText?: Expression): Expression {
     const isBackslash = escapeText === undefined || (escapeText.kind === 'constant' && escapeText.stored === '\\');
     const escaped = isBackslash ? pattern : this.call('like_escape', [pattern, escapeText]);
     return this.operator(syntax === 'like' ? '~~' : '~~*', [text, escaped]);

@@ -1,0 +1,42 @@
+import { MAX_VALUE_BYTES } from '../../../storage/record.js';
+import { SqlError, SqlState } from '../../../types/sql-error.js';
+
+const MAX_ARRAY_ITEMS = 1_000_000;
+const MAX_LOOSE_PIECES = 4096;
+
+/** Refuses, before it is made, a value that no row could hold. */
+export function checkLength(length: number): void {
+  if (length <= MAX_VALUE_BYTES) return;
+  throw new SqlError(SqlState.programLimitExceeded, `a value cannot be longer than ${MAX_VALUE_BYTES} bytes`);
+}
+
+export function joinTexts(parts: readonly string[], separator = ''): string {
+  checkLength(parts.reduce((length, part) => length + part.length + separator.length, -separator.length));
+  return parts.join(separator);
+}
+
+export function checkArrayLength(length: number): void {
+  if (length <= MAX_ARRAY_ITEMS) return;
+  throw new SqlError(SqlState.programLimitExceeded, `an array cannot have more than ${MAX_ARRAY_ITEMS} items`);
+}
+
+/** Joins any number of pieces. They are joined as they come, because a piece takes far more memory than its text. */
+export class TextBuilder {
+  private joined = '';
+  private pieces: string[] = [];
+  private length = 0;
+
+  add(piece: string): this {
+    this.length += piece.length;
+    checkLength(this.length);
+    if (this.pieces.push(piece) === MAX_LOOSE_PIECES) {
+      this.joined = this.text();
+      this.pieces = [];
+    }
+    return this;
+  }
+
+  text(): string {
+    return this.joined + this.pieces.join('');
+  }
+}
