@@ -1,13 +1,14 @@
 // Runs in the image's build stage, and leaves only what the server needs at run time.
-import { chmodSync, mkdirSync, symlinkSync } from 'node:fs';
-import { join } from 'node:path';
+import { chmodSync, mkdirSync, readdirSync, symlinkSync } from 'node:fs';
+import { basename, join } from 'node:path';
 import { copyProgram } from '../program/copy-program.js';
-import { PACKAGE_ROOT, readManifest } from '../program/package-root.js';
 import { PROGRAM_DIRECTORY } from './paths.js';
 
+const [commands, bin] = [join(PROGRAM_DIRECTORY, 'dist', 'cli'), join(PROGRAM_DIRECTORY, 'bin')];
+
 copyProgram(PROGRAM_DIRECTORY);
-mkdirSync(join(PROGRAM_DIRECTORY, 'bin'));
-for (const [command, script] of Object.entries(readManifest(PACKAGE_ROOT).bin ?? {})) {
-  chmodSync(join(PROGRAM_DIRECTORY, script), 0o755);
-  symlinkSync(join('..', script), join(PROGRAM_DIRECTORY, 'bin', command));
+mkdirSync(bin);
+for (const script of readdirSync(commands).filter((name) => name.endsWith('.js'))) {
+  chmodSync(join(commands, script), 0o755);
+  symlinkSync(join(commands, script), join(bin, basename(script, '.js')));
 }

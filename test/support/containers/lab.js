@@ -36,11 +36,10 @@ export class Lab {
   /**
    * Starts `hostCount` engines that have the images. Several are joined by a switch, from which commands
    * are run. `daemonArguments(address, lab)` may add to each dockerd's. Only one lab is open on a machine
-   * at a time, because two clusters would starve each other on a small one; `onWait` is called meanwhile.
+   * at a time, because two clusters would starve each other on a small one.
    */
-  static async open({ hostCount = 1, daemonArguments = () => [], onWait = () => undefined } = {}) {
+  static async open({ hostCount = 1, daemonArguments = () => [] } = {}) {
     const lab = new Lab();
-    const waiting = setInterval(onWait, 20_000);
     try {
       lab.#release = await lock('lab');
       await lab.#start(hostCount, daemonArguments);
@@ -48,8 +47,6 @@ export class Lab {
     } catch (error) {
       await lab.close();
       throw error;
-    } finally {
-      clearInterval(waiting);
     }
   }
 
