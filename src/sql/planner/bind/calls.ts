@@ -25,8 +25,6 @@ export class CollectedCalls {
   readonly aggregates = new Map<string, AggregateDefinition>();
   readonly windows = new Map<string, WindowCall>();
   readonly setFunctions = new Map<string, Definition>();
-  /** Where each use of a column was written. */
-  readonly positions = new Map<Expression, number>();
 }
 
 const FUNCTION_SCHEMAS = ['pg_catalog', 'information_schema'];

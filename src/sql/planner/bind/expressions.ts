@@ -90,10 +90,13 @@ function bindNode(node: ast.Expression, scope: Scope): Expression {
 
 function bindColumn(node: ast.ColumnReference, scope: Scope): Expression {
   const { value } = findColumn(scope, node);
+  const { positions } = scope.binder;
+  // A subquery passes on the outer column itself, whatever the number of its uses.
+  if (scope.parent !== undefined) positions.set(value, node.position);
   if (scope.calls === undefined) return value;
   // A node of its own, by which a grouping error can find this use of the column.
   const use = column(value.type, value.index);
-  scope.calls.positions.set(use, node.position);
+  positions.set(use, node.position);
   return use;
 }
 

@@ -43,7 +43,7 @@ export class Grouping {
   constructor(
     input: Relation,
     values: readonly Expression[],
-    private readonly calls: CollectedCalls,
+
     private readonly scope: Scope,
   ) {
     const { relation, columns } = materialized(input, values, scope);
@@ -84,6 +84,6 @@ export class Grouping {
     const message = inSubquery
       ? `subquery uses ungrouped column "${name}" from outer query`
       : `column "${name}" must appear in the GROUP BY clause or be used in an aggregate function`;
-    throw new SqlError(SqlState.groupingError, message, { position: this.calls.positions.get(column) });
+    throw new SqlError(SqlState.groupingError, message, { position: this.scope.binder.positions.get(column) });
   }
 }

@@ -35,7 +35,7 @@ export function bindSelect(
   );
 
   const isGrouped = groups.length > 0 || having !== undefined || calls.aggregates.size > 0;
-  const grouping = isGrouped ? new Grouping(relation, groups, calls, scope) : undefined;
+  const grouping = isGrouped ? new Grouping(relation, groups, scope) : undefined;
   const restate = (value: Expression): Expression => grouping?.restate(value) ?? value;
   const restateAll = <T extends { readonly value: Expression }>(items: readonly T[]): readonly T[] =>
     isGrouped ? items.map((item) => ({ ...item, value: restate(item.value) })) : items;

@@ -6,8 +6,8 @@ import type { AccessPath } from './access-paths.js';
 import { isPlain } from './conditions.js';
 import { COST, sortCost } from './costs.js';
 import type { EqualColumns, JoinGraph, Link, Member } from './join-graph.js';
-import { distinctValuesOf } from './join-input.js';
-import { type JoinConditions, type KeyPair, splitJoinConditions } from './join-keys.js';
+import { distinctValuesOf, isKeyOf } from './join-input.js';
+import { columnPairsOf, type JoinConditions, type KeyPair, splitJoinConditions } from './join-keys.js';
 import { chooseJoinMethod, type JoinMethod, type JoinRequest } from './join-methods.js';
 import type { Optimizer } from './optimizer.js';
 import { type Ordering, satisfies } from './ordering.js';
@@ -165,6 +165,7 @@ class GreedySearch {
     const { pairs: computed, others } = splitJoinConditions(this.optimizer, linked.filter(isPlain), right.columns);
     const pairs: KeyPair[] = [];
     let leftValues = 1;
+    let isLeftCounted = false;
     let isNarrowed = false;
     for (const { set, member } of this.memberships[input]) {
       const left = prefix.representatives.get(set);
@@ -173,6 +174,7 @@ class GreedySearch {
       const values = distinctValuesOf(inputs[left.input], [left.column]);
       leftValues = Math.max(leftValues, set.isNarrowed ? Math.min(values, inputs[left.input].rows) : values);
       isNarrowed ||= set.isNarrowed;
+      isLeftCounted ||= isKeyOf(inputs[left.input], [left.column.index]);
     }
     pairs.push(...computed);
     const allValues = distinctValuesOf(
@@ -180,6 +182,15 @@ class GreedySearch {
       pairs.map((pair) => pair.right),
     );
     const rightValues = isNarrowed ? Math.min(allValues, right.rows) : allValues;
+    // A column that is matched with a key is taken to hold only values of that key.
+    if (
+      !isLeftCounted &&
+      isKeyOf(
+        right,
+        columnPairsOf(pairs).map(([, column]) => column),
+      )
+    )
+      leftValues = 1;
     const matches = (right.rows / Math.max(leftValues, rightValues)) * selectivityOfAll([...others, ...afterwards]);
     const leftRows = Math.max(1, prefix.rows * share);
     const request = {

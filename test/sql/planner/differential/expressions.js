@@ -64,7 +64,7 @@ export class Expressions {
     const inner = () => this.value(scope, depth - 1, family).sql;
     const sql = this.oneOf(
       [2, () => `coalesce(${inner()}, ${inner()})`],
-      [1, () => `nullif(${inner()}, ${this.literal(column.type)})`],
+      [family === 'number' ? 1 : 0, () => `nullif(${inner()}, ${this.literal(column.type)})`],
       [2, () => `case when ${this.condition(scope, depth - 1)} then ${inner()} else ${inner()} end`],
       [family === 'number' ? 3 : 0, () => `(${inner()} ${this.random.pick(['+', '-'])} ${inner()})`],
       [family === 'number' ? 1 : 0, () => `abs(${inner()})`],

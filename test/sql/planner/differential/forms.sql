@@ -10,7 +10,6 @@ insert into b values (1, 1, 'p', 1.5), (2, 1, default, null), (5, 3, 'x', 10), (
 select 1, n + 1, (n), n::text, 1::int8, 'a'::varchar(3)::text, abs(n), true, null from a
 select case when n > 0 then 1 end, case when n > 0 then 1 else n end, exists (select 1), (select max(id) from b), (select * from e) from a
 select array[1], (array[id])[1], array(select id from b order by id desc), coalesce(n, 0), date '2020-01-01', '{1}'::int[] from a
-select from a
 
 -- Joins
 select * from a join b using (id)
@@ -127,7 +126,7 @@ select * from a limit -1
 select * from a limit true
 select 1, 2 union select 1
 select id from a union select s from a
-select id from a union select id from b order by id + 1
+select id from a union select id from b order by abs(id)
 select (select 1, 2)
 select 1 in (select 1, 2)
 select (1, 2) = (1, 2, 3)

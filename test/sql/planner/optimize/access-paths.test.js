@@ -162,9 +162,7 @@ test.serial('a prepared statement is planned again when its table has outgrown t
   });
   const inSnapshot = (work) => shop.engineHost.engine.transact((transaction) => work(transaction.view()));
   const [query] = parseStatements('select * from growing where v > 0');
-  const planned = await inSnapshot((view) =>
-    planStatement(query, { ...context(), view: () => view }),
-  );
+  const planned = await inSnapshot((view) => planStatement(query, { ...context(), view: () => view }));
   await shop.run('insert into growing values (0, 0, 0)');
   t.false(await inSnapshot((view) => isOutgrown(planned, view)));
   await shop.run('insert into growing select i, i, i from generate_series(1, 1000) i');
