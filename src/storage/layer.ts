@@ -11,6 +11,7 @@ export interface Layer {
    */
   find(key: DataView, start: number, end: number, projection: Projection, out: ByteWriter): Finding;
   scan(request: ScanRequest): EntrySource;
+  sizeBytes(): number;
   /** Entries from `start` up to `end`, roughly. Zero only if there is certainly none. */
   estimateEntries(start: Bound, end: Bound | null): number;
   /** Keys inside the range, in order, that lie about `entriesApart` apart. */

@@ -60,6 +60,10 @@ export class LayeredReader implements TreeReader {
     return this.tree.estimateEntries(ranges);
   }
 
+  sizeBytes(): number {
+    return this.tree.layers.reduce((total, layer) => total + layer.sizeBytes(), 0);
+  }
+
   split(ranges: readonly KeyRange[], rowsPerPiece: number): KeyRange[][] {
     return this.tree.split(ranges, rowsPerPiece);
   }

@@ -28,6 +28,8 @@ export interface TreeReader {
   fetcher(columns: readonly number[]): RowFetcher;
   /** From the sparse indexes, so it is good to about a block for each range and run. */
   estimateRows(ranges: readonly KeyRange[]): number;
+  /** Of its segments and, roughly, its share of the memtables. */
+  sizeBytes(): number;
   /** Cuts ranges into consecutive pieces of roughly `rowsPerPiece` rows, for scanning in parallel or backwards. */
   split(ranges: readonly KeyRange[], rowsPerPiece: number): KeyRange[][];
 }

@@ -36,6 +36,15 @@ export class MemtableLayer implements Layer {
     return new MemtableSource(this, new RecordDecoder(request.schema, request.fields));
   }
 
+  /** The arena, shared out by the count of entries. */
+  sizeBytes(): number {
+    const { memtable, head } = this;
+    const entryCount = memtable
+      .treeIds()
+      .reduce((total, treeId) => total + memtable.entryCount(memtable.head(treeId)), 0);
+    return Math.round((memtable.usedBytes * memtable.entryCount(head)) / entryCount);
+  }
+
   estimateEntries(start: Bound, end: Bound | null): number {
     const count = this.memtable.entryCount(this.head);
     if (start.bytes.length === 0 && end === null) return count;

@@ -50,6 +50,10 @@ export class RunLayer implements Layer {
     return new RunSource(this.store, this.segments, request);
   }
 
+  sizeBytes(): number {
+    return this.segments.reduce((total, { sizeBytes }) => total + sizeBytes, 0);
+  }
+
   estimateEntries(start: Bound, end: Bound | null): number {
     let total = 0;
     for (const segment of this.segmentsWithin(start, end)) {
