@@ -84,7 +84,7 @@ if (useLab({}, { etcd: findProgram('etcd') })) {
     await t.throwsAsync(first.jaguar(setUpFirst), { message: /needs root/ });
     await t.throwsAsync(others[0].root(setUpFirst), { message: /not the first host/ });
     await t.throwsAsync(first.root(`${setUpFirst} --wait 1`), {
-      message: /could not reach the peer[^]*SetupGlusterOnOtherHosts/,
+      message: /could not reach the peer[\s\S]*SetupGlusterOnOtherHosts/,
     });
     await t.throwsAsync(first.jaguar(`${BIN}/jdbstart`), { message: /mount/i });
 
@@ -97,7 +97,7 @@ if (useLab({}, { etcd: findProgram('etcd') })) {
     );
 
     await first.jaguar(`${BIN}/jadmin createuser tom:tom123 && ${BIN}/jobstart`);
-    t.regex(await first.root(`${BIN}/jaguar-provision verify`), /pass +gluster bricks +all 3[^]* 0 failed/);
+    t.regex(await first.root(`${BIN}/jaguar-provision verify`), /pass +gluster bricks +all 3[\s\S]* 0 failed/);
     const client = `tar zxf /downloads/jaguar-client-${VERSION}.tar.gz && jaguar-client-${VERSION}/install.sh >/dev/null
       ls ~/jaguar/bin && ~/jaguar/bin/jag -u tom -p tom123 -h ${first.address}:8888 --format csv -c 'select 1 as one'`;
     t.is(await others[1].root(client), 'genrand\njag\njbench\none\n1');
@@ -129,7 +129,7 @@ if (useLab({}, { etcd: findProgram('etcd') })) {
     t.is(await others[1].jaguar(`${BIN}/jag --format csv -c 'select k from t'`), 'k\nhere');
     t.regex(
       await others[0].jaguar(`${BIN}/jaguar-provision verify`),
-      /pass +etcd +https:\/\/distributed3:2379[^]* 0 failed/,
+      /pass +etcd +https:\/\/distributed3:2379[\s\S]* 0 failed/,
     );
   });
 }

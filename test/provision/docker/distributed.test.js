@@ -42,7 +42,7 @@ if (useLab()) {
 
     await host.docker('exec', deployment.container('server-2'), 'mount', '-t', 'tmpfs', 'tmpfs', '/mnt/jaguar');
     t.regex((await deployment.verify()).find('mount').message, /server-2 does not have the volume mounted/);
-    t.regex((await deployment.up()).stdout, /started etcd-3[^]*started server-1, server-2/);
+    t.regex((await deployment.up()).stdout, /started etcd-3[\s\S]*started server-1, server-2/);
   });
 
   test.serial('a server is added and removed while the others run on', async (t) => {

@@ -51,7 +51,7 @@ if (useLab()) {
     const dockerfile = `FROM ${IMAGES.server}\nCMD ["sh", "-c", "echo the disk is on fire; exit 7"]`;
     await host.run('docker', ['build', '--tag=broken', '-'], { input: dockerfile });
     const { stderr } = await deployment.attempt('up', '--image', 'broken');
-    t.regex(stderr, /the step "Server" failed: server-1 did not come up[^]*the disk is on fire[^]*logs server-1/);
+    t.regex(stderr, /the step "Server" failed: server-1 did not come up[\s\S]*the disk is on fire[\s\S]*logs server-1/);
     t.regex((await deployment.provision('logs')).stdout, /the disk is on fire/);
     await host.docker('stop', deployment.container('server-1'));
     t.regex((await deployment.status()).servers[0].cause, /status 7.*the disk is on fire/);

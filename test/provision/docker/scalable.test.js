@@ -30,7 +30,7 @@ if (useLab()) {
   test.serial('the server runs as its own user, with no capabilities, on a volume mounted noatime', async (t) => {
     t.regex(await inside('server-1', 'grep', '/mnt/jaguar', '/proc/mounts'), /fuse\.glusterfs \S*noatime/);
     const status = await inside('server-1', 'sh', '-c', 'cat /proc/$(cat log/jdbserv.pid)/status');
-    t.regex(status, /^Uid:\s+8888\s[^]*^CapBnd:\s+0+$/m);
+    t.regex(status, /^Uid:\s+8888\s[\s\S]*^CapBnd:\s+0+$/m);
   });
 
   test.serial('with no mount, the server does not start on the directory beneath', async (t) => {
@@ -71,7 +71,7 @@ if (useLab()) {
     const before = await startTimes(host);
     await deployment.up('--nodes', '6');
     t.like(await startTimes(host), before);
-    t.regex(await inside('gluster-1', 'gluster', 'volume', 'info'), /Distributed-Replicate[^]*2 x 3 = 6/);
+    t.regex(await inside('gluster-1', 'gluster', 'volume', 'info'), /Distributed-Replicate[\s\S]*2 x 3 = 6/);
     const client = await deployment.connect();
     await until(async () => {
       await client.query('update writes set n = n + 1000 where n = 1 or n > 1000');
