@@ -84,10 +84,7 @@ export class Conversation {
   }
 
   cancel(reason: SqlError): void {
-    if (!this.isBusy) return;
-    this.replies.abandonRows();
-    this.session.cancel(reason);
-    this.replies.copy?.end(reason);
+    if (this.isBusy) this.session.cancel(reason);
   }
 
   /** Ends the connection once its statement has stopped, so that a commit under way is still reported. */
@@ -101,7 +98,6 @@ export class Conversation {
   close(): Promise<void> {
     this.isOver = true;
     this.idleTimer.stop();
-    this.cancel(new SqlError(SqlState.connectionFailure, 'the client has gone'));
     return this.session.close();
   }
 
@@ -147,7 +143,6 @@ export class Conversation {
     pending.then(
       () => {
         this.isBusy = false;
-        this.replies.abandonRows();
         this.replies.copy = undefined;
         this.advance();
       },

@@ -43,11 +43,13 @@ export class Replies implements SessionClient {
     return this.sendIfFull();
   }
 
-  rows(batch: Batch, from: number, to: number): Pending {
+  rows(batch: Batch, from: number, to: number, signal: AbortSignal): Pending {
     for (let position = from; position < to; ) {
       position = this.encoder.rows(this.outbox.out, batch, position, to, this.session.formatSettings);
       const drained = this.sendIfFull();
-      if (drained !== undefined) return drained.then(() => this.rows(batch, position, to));
+      // A statement that was stopped meanwhile has given up its batch.
+      if (drained !== undefined)
+        return drained.then(() => (signal.aborted ? undefined : this.rows(batch, position, to, signal)));
     }
     return undefined;
   }
@@ -98,11 +100,6 @@ export class Replies implements SessionClient {
   /** The client has read everything. */
   drained(): void {
     this.wakeWriter?.();
-    this.wakeWriter = undefined;
-  }
-
-  /** The session no longer waits. Rows that were held back must never be sent: their batch is gone. */
-  abandonRows(): void {
     this.wakeWriter = undefined;
   }
 

@@ -14,6 +14,9 @@ const FAULT_CODES = /^(XX|58030|53100)/;
 
 /** Puts what one connection does into the counters and the log. */
 export class ConnectionRecorder implements ConnectionObserver {
+  /** Text that does not parse may hold a password anywhere, so neither it nor its error is quoted. */
+  private isTextUnsafe = false;
+
   constructor(
     private readonly processId: number,
     private readonly connection: () => Connection,
@@ -30,6 +33,7 @@ export class ConnectionRecorder implements ConnectionObserver {
   }
 
   message(type: number): void {
+    this.isTextUnsafe = false;
     if (this.log.level >= TOPICS.message.minLevel) this.write('message', `received ${messageName(type)}`);
   }
 
@@ -37,7 +41,9 @@ export class ConnectionRecorder implements ConnectionObserver {
     this.counters.addStatement(elapsedMs);
     const isSlow = elapsedMs >= SLOW_STATEMENT_MS;
     if (!isSlow && this.log.level < TOPICS.statement.minLevel) return;
-    const statement = this.connection().activity()?.statement.slice(0, MAX_LOGGED_TEXT_LENGTH);
+    const statement = this.isTextUnsafe
+      ? undefined
+      : this.connection().activity()?.statement.slice(0, MAX_LOGGED_TEXT_LENGTH);
     const fields = { elapsedMs: Number(elapsedMs.toFixed(3)), statement };
     if (isSlow) this.write('slowStatement', 'slow statement', fields);
     else this.write('statement', 'statement', fields);
@@ -46,8 +52,8 @@ export class ConnectionRecorder implements ConnectionObserver {
   failed(error: SqlError): void {
     this.counters.values[Counter.errors]++;
     const { code } = error;
-    // A syntax error quotes the text near it, which may be a password.
-    const message = code === SqlState.syntaxError ? 'syntax error' : error.message.slice(0, MAX_LOGGED_TEXT_LENGTH);
+    this.isTextUnsafe = code === SqlState.syntaxError;
+    const message = this.isTextUnsafe ? 'syntax error' : error.message.slice(0, MAX_LOGGED_TEXT_LENGTH);
     if (FAULT_CODES.test(code))
       this.write('fault', message, { code, stack: error.cause instanceof Error ? error.cause.stack : undefined });
     else if (this.connection().activity() === undefined)
