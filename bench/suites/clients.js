@@ -57,7 +57,7 @@ export async function clients({ systems, data, rows, runs, report }) {
     const { stdout } = await server.run('jbench', ['-r', '10000:0:40000', '-c', String(count), '--json'], {
       reject: true,
     });
-    rates.push(`${count}: ${Math.round(JSON.parse(stdout).operationsPerSecond).toLocaleString('en')}/s`);
+    rates.push(`${count}: ${Math.round(JSON.parse(stdout).perSecond).toLocaleString('en')}/s`);
   }
   report.fact("`jbench` with the manual's mix, by number of clients", rates.join(', '));
 }
