@@ -14,6 +14,8 @@ if (requires({ PostgreSQL: POSTGRES_BIN })) {
 
   test.before(async () => {
     oracle = await openOracle();
+    // Grouping by a sort would add floats in another order.
+    await oracle.client.query('set enable_sort = off');
     const random = new Random(SEED);
     const rows = Array.from({ length: ROW_COUNT }, (_, id) => {
       const values = COLUMNS.map((type) => sampleLiteral(random, type, id < ROW_COUNT / 2 ? 0.01 : 0.25));

@@ -1,9 +1,9 @@
 import type { EvaluationContext } from '../context.js';
 import { atLeast, NO_ROWS } from '../evaluate/selection.js';
 import { compileFilter } from '../evaluate/vector.js';
-import { aggregatesNamed } from '../functions/registry.js';
 import type { Accumulator } from './accumulator.js';
 import type { AggregateCall } from './aggregate-call.js';
+import { aggregatesNamed } from './definitions.js';
 import { GroupedRows } from './grouped-rows.js';
 
 export function createAccumulator(call: AggregateCall, context: EvaluationContext): Accumulator {

@@ -9,7 +9,7 @@ import { narrowInteger, type Value } from '../../../types/value.js';
 import type { EvaluationContext } from '../context.js';
 import { compileVector } from '../evaluate/vector.js';
 import { INTEGER_KINDS } from '../functions/arithmetic.js';
-import type { ParameterKind, ResultType, Signature } from '../functions/definition.js';
+import { byName, type ParameterKind, type ResultType, type Signature } from '../functions/definition.js';
 import { checkArrayLength, checkLength } from '../functions/size-limits.js';
 import type { AggregateCall } from './aggregate-call.js';
 import { Counts } from './counts.js';
@@ -181,3 +181,9 @@ export const AGGREGATES: readonly AggregateDefinition[] = [
   aggregate('string_agg', ['text', 'text'], 'text', joinedText),
   aggregate('array_agg', ['scalar'], ([item]) => arrayOf(item), folding(collected)),
 ];
+
+const AGGREGATES_BY_NAME = byName(AGGREGATES);
+
+export function aggregatesNamed(name: string): readonly AggregateDefinition[] {
+  return AGGREGATES_BY_NAME.get(name) ?? [];
+}

@@ -107,3 +107,12 @@ export function sessionOf({ session }: EvaluationContext): SessionInfo {
   if (session === undefined) throw new Error('an expression that needs the session was evaluated without one');
   return session;
 }
+
+/** A definition's place in the list for a name is its overload number. */
+export function byName<T extends Signature>(definitions: readonly T[]): ReadonlyMap<string, readonly T[]> {
+  const groups = new Map<string, T[]>();
+  for (const definition of definitions) {
+    for (const name of definition.names) groups.set(name, [...(groups.get(name) ?? []), definition]);
+  }
+  return groups;
+}

@@ -1,27 +1,19 @@
 import { SYSTEM_FUNCTIONS } from '../../system/system-functions.js';
-import { AGGREGATES, type AggregateDefinition } from '../aggregates/definitions.js';
+import { aggregatesNamed } from '../aggregates/definitions.js';
 import type { Call } from '../expression.js';
 import { ARITHMETIC } from './arithmetic.js';
 import { ARRAY_FUNCTIONS } from './arrays.js';
 import { BINARY_FUNCTIONS } from './binary.js';
 import { CONDITIONAL_FUNCTIONS } from './conditional.js';
 import { DATETIME_FUNCTIONS } from './datetime.js';
-import type { FunctionDefinition, Signature } from './definition.js';
+import { byName, type FunctionDefinition } from './definition.js';
 import { FORMATTING_FUNCTIONS } from './formatting.js';
 import { MATH_FUNCTIONS } from './math.js';
 import { PATTERN_FUNCTIONS } from './patterns.js';
 import { SERIES_FUNCTIONS } from './series.js';
 import { STRING_FUNCTIONS } from './strings.js';
 
-function byName<T extends Signature>(definitions: readonly T[]): ReadonlyMap<string, readonly T[]> {
-  const groups = new Map<string, T[]>();
-  for (const definition of definitions) {
-    for (const name of definition.names) groups.set(name, [...(groups.get(name) ?? []), definition]);
-  }
-  return groups;
-}
-
-const FUNCTIONS = byName([
+export const FUNCTION_DEFINITIONS: readonly FunctionDefinition[] = [
   ...ARITHMETIC,
   ...MATH_FUNCTIONS,
   ...STRING_FUNCTIONS,
@@ -33,15 +25,12 @@ const FUNCTIONS = byName([
   ...ARRAY_FUNCTIONS,
   ...SERIES_FUNCTIONS,
   ...SYSTEM_FUNCTIONS,
-]);
-const AGGREGATES_BY_NAME = byName(AGGREGATES);
+];
+
+const FUNCTIONS = byName(FUNCTION_DEFINITIONS);
 
 export function functionsNamed(name: string): readonly FunctionDefinition[] {
   return FUNCTIONS.get(name) ?? [];
-}
-
-export function aggregatesNamed(name: string): readonly AggregateDefinition[] {
-  return AGGREGATES_BY_NAME.get(name) ?? [];
 }
 
 export function definitionOf({ name, overload }: Call): FunctionDefinition {
@@ -50,5 +39,5 @@ export function definitionOf({ name, overload }: Call): FunctionDefinition {
 
 export function functionKind(name: string): 'scalar' | 'aggregate' | 'set' | undefined {
   if (name === 'coalesce') return 'scalar';
-  return AGGREGATES_BY_NAME.has(name) ? 'aggregate' : FUNCTIONS.get(name)?.[0].kind;
+  return aggregatesNamed(name).length > 0 ? 'aggregate' : FUNCTIONS.get(name)?.[0].kind;
 }

@@ -7,6 +7,7 @@ import { notSupported, SqlError, SqlState } from '../../../types/sql-error.js';
 import { typeFromName } from '../../../types/type-names.js';
 import { itemTypeOf, narrowInteger } from '../../../types/value.js';
 import type { AggregateCall } from '../aggregates/aggregate-call.js';
+import { aggregatesNamed } from '../aggregates/definitions.js';
 import { isVolatile } from '../analysis.js';
 import {
   and,
@@ -20,7 +21,7 @@ import {
   or,
 } from '../expression.js';
 import type { Signature } from '../functions/definition.js';
-import { aggregatesNamed, functionKind, functionsNamed } from '../functions/registry.js';
+import { functionKind, functionsNamed } from '../functions/registry.js';
 import { Coercer, typesOf } from './coercer.js';
 import { findCommonType } from './common-type.js';
 import { comparableTypes, compareDirectly } from './comparable.js';
