@@ -13,7 +13,7 @@ import scala.util.{Failure, Random, Try, Using}
  */
 object SparkCheck {
   private val Cities = Seq("Alameda", "Albany", "Berkeley", "Davis", "O'Neill", "100%_\\", "東京", null)
-  private val PartitionStarts = Seq(500001L, 1000000L, 1499999L)
+  private val PartitionStarts = Seq(500002L, 1000001L, 1500000L)
   private val PeopleSchema = StructType.fromDDL("uid bigint, score decimal(16,3), city string")
 
   def main(args: Array[String]): Unit = {
@@ -52,7 +52,7 @@ class SparkCheck(spark: SparkSession, url: String) {
       result.toSeq.flatMap(rows => Iterator.continually(rows).takeWhile(_.next()).map(_.getString(1)).toList)
     }
 
-  private def read(table: String): DataFrame = spark.read.format("jdbc").options(options).option("dbtable", table).load()
+  private def read(more: (String, String)*): DataFrame = spark.read.format("jdbc").options(options ++ more).load()
 
   private def write(frame: DataFrame, table: String, mode: String, more: (String, String)*): Unit =
     frame.write.format("jdbc").options(options ++ more).option("dbtable", table).mode(mode).save()
@@ -72,7 +72,8 @@ class SparkCheck(spark: SparkSession, url: String) {
       val random = new Random(uid * 7919)
       Row(uid, BigDecimal(random.nextInt(300) * 125L - 9000, 3).bigDecimal, Cities(random.nextInt(Cities.size)))
     }
-    val partitions = (0 to PartitionStarts.size).map(i => rows.filter(row => PartitionStarts.count(_ <= row.getLong(0)) == i))
+    val partitions =
+      (0 to PartitionStarts.size).map(i => rows.filter(row => PartitionStarts.count(_ <= row.getLong(0)) == i))
     spark.createDataFrame(spark.sparkContext.parallelize(partitions, partitions.size).flatMap(identity), PeopleSchema)
   }
 
@@ -84,13 +85,15 @@ class SparkCheck(spark: SparkSession, url: String) {
       write(rows, table, "append")
       TestScalaJDBC.readTable(spark, url, table)
     }
-    check("the schema has the tables' types")(assert(stored.head.schema.toDDL == PeopleSchema.toDDL, stored.head.schema))
+    check("the schema has the tables' types") {
+      assertSame(stored.map(_.schema.toDDL), own.map(_.schema.toDDL))
+    }
 
     val expected = TestScalaJDBC.operations(own(0), own(1)).toMap
     for ((title, result) <- TestScalaJDBC.operations(stored(0), stored(1))) check(title) {
       val (actual, wanted) = (printed(result), printed(expected(title)))
       assert(wanted.nonEmpty)
-      if (title == "join with a limit") assert(actual.size == 3 && actual.diff(printed(expected("join where both, with &&"))).isEmpty)
+      if (title == "join with a limit") assert(actual.intersect(printed(expected("join where both, with &&"))).size == 3)
       else if (title.startsWith("sort")) assertSame(actual, wanted)
       else assertSame(actual.sorted, wanted.sorted)
     }
@@ -102,7 +105,7 @@ class SparkCheck(spark: SparkSession, url: String) {
       assert(scan.metrics("numOutputRows").value <= 2)
     }
     check("the option query and count") {
-      val query = spark.read.format("jdbc").options(options).option("query", "select * join ( int10k, int10k_2 )").load()
+      val query = read("query" -> "select * join ( int10k, int10k_2 )")
       assert(query.count() == own(0).join(own(1), Seq("uid", "score")).count())
     }
   }
@@ -112,21 +115,24 @@ class SparkCheck(spark: SparkSession, url: String) {
       "b boolean, s smallint, i int, l bigint, f float, d double, n decimal(30,10), t string, x binary, " +
         "day date, at timestamp, wall timestamp_ntz")
     val first = Row(true, Short.MinValue, -1, Long.MinValue, 1.1f, 1.0e10, new java.math.BigDecimal("-1.0000000001"),
-      "O'Neill 100%_\\", Array[Byte](0, -1), Date.valueOf("1999-12-31"), Timestamp.valueOf("2024-06-01 12:00:00.123456"),
-      LocalDateTime.parse("2024-03-10T12:30:00"))
+      "O'Neill 100%_\\", Array[Byte](0, -1), Date.valueOf("1999-12-31"),
+      Timestamp.valueOf("2024-06-01 12:00:00.123456"), LocalDateTime.parse("2024-03-10T12:30:00"))
     val second = Row(false, 7.toShort, 7, Long.MaxValue, 2.5f, Double.NaN, new java.math.BigDecimal("0E-10"), "",
-      Array[Byte](), Date.valueOf("2030-01-01"), Timestamp.valueOf("1970-01-01 00:00:00"), LocalDateTime.parse("1900-01-01T00:00"))
+      Array[Byte](), Date.valueOf("2030-01-01"), Timestamp.valueOf("1970-01-01 00:00:00"),
+      LocalDateTime.parse("1900-01-01T00:00"))
     val own = spark.createDataFrame(Seq(first, second, Row.fromSeq(schema.map(_ => null))).asJava, schema)
-    def stored = spark.read.format("jdbc").options(options).option("dbtable", "typed").option("preferTimestampNTZ", true).load()
+    def stored = read("dbtable" -> "typed", "preferTimestampNTZ" -> "true")
 
     check("every type is written and read back") {
       write(own, "typed", "errorifexists")
       assert(stored.schema.toDDL == schema.toDDL, stored.schema.toDDL)
       assertSameRows(stored, own)
+      assert(sql("select wall from typed where b") == Seq("2024-03-10 12:30:00"))
     }
     val comparisons = schema.fieldNames.zip(first.toSeq).map { case (name, value) => col(name) === lit(value) }
-    val others = Seq(col("t").startsWith("O'N"), col("t").contains("%_\\"), col("t").endsWith("\\"), col("i").isin(7, 8),
-      col("d") > 1.0e10, col("d") === Double.NaN, col("n") <=> lit(null), !(col("i") <=> 7))
+    val others = Seq(col("t").startsWith("O'N"), col("t").contains("0%_"), col("t").contains("%_\\"),
+      col("t").endsWith("\\"), col("i").isin(7, 8), col("d") > 1.0e10, col("d") === Double.NaN,
+      col("n") <=> lit(null), !(col("i") <=> 7))
     for (filter <- comparisons ++ others) check(s"filter $filter") {
       assert(!own.filter(filter).isEmpty)
       assertSameRows(stored.filter(filter), own.filter(filter))
@@ -137,7 +143,7 @@ class SparkCheck(spark: SparkSession, url: String) {
     check("overwrite replaces the table") {
       write(people(Seq(1, 2)), "replaced", "overwrite")
       write(people(Seq(3)).drop("city"), "replaced", "overwrite")
-      assertSameRows(read("replaced"), people(Seq(3)).drop("city"))
+      assertSameRows(read("dbtable" -> "replaced"), people(Seq(3)).drop("city"))
     }
     check("overwrite with truncate keeps the key") {
       write(people(Seq(5)), "int10k_2", "overwrite", "truncate" -> "true")

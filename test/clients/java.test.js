@@ -66,6 +66,6 @@ if (requires({ java: findProgram('java'), Maven: findProgram('mvn') })) {
     const url = `jdbc:jaguar://127.0.0.1:${server.port}/test`;
     const { stdout } = await run([...JAVA_OPTIONS, 'SparkCheck', url], { cwd: scratchDirectory() });
     t.deepEqual(stdout.match(/^FAILED .*/gm), null);
-    t.is(stdout.match(/^ok /gm).length, 60);
+    t.is(stdout.match(/^ok /gm).length, 61);
   });
 }

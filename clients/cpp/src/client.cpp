@@ -76,7 +76,9 @@ struct JaguarCPPClient::State {
   }
 
   void answerCopy(ExecStatusType direction) {
-    if (direction == PGRES_COPY_IN && loadFile) return jaguar::sendFile(connection.get(), std::exchange(loadFile, {}).get());
+    if (direction == PGRES_COPY_IN && loadFile) {
+      return jaguar::sendFile(connection.get(), std::exchange(loadFile, {}).get());
+    }
     fail("0A000", "this client does not support COPY with stdin or stdout; use \"load file\" or \"select\"");
     if (direction == PGRES_COPY_IN) PQputCopyEnd(connection.get(), error.c_str());
     for (char *line; direction == PGRES_COPY_OUT && PQgetCopyData(connection.get(), &line, 0) > 0;) PQfreemem(line);

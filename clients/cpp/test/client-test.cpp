@@ -12,8 +12,12 @@ namespace {
 JaguarCPPClient client;
 int failureCount = 0;
 
-#define EXPECT(condition) \
-  if (!(condition)) failureCount++, fprintf(stderr, "line %d: not true: %s (%s)\n", __LINE__, #condition, client.error())
+void expect(bool holds, int line, const char *condition) {
+  if (holds) return;
+  failureCount++;
+  fprintf(stderr, "line %d: not true: %s (%s)\n", line, condition, client.error());
+}
+#define EXPECT(condition) expect(condition, __LINE__, #condition)
 
 const char *const kEndlessRows = "select * from generate_series(1, 1000000000000)";
 
@@ -92,7 +96,8 @@ void loads() {
 
 int main(int, char **argv) {
   refusalsToConnect(atoi(argv[1]), argv[2], argv[3]);
-  EXPECT(client.connect(("127.0.0.1:" + std::string(argv[4]) + ", 127.0.0.1").c_str(), atoi(argv[1]), argv[2], argv[3], "test"));
+  const std::string hosts = "127.0.0.1:" + std::string(argv[4]) + ", 127.0.0.1";
+  EXPECT(client.connect(hosts.c_str(), atoi(argv[1]), argv[2], argv[3], "test"));
   parametersAndNulls();
   errors();
   rowsStreamAndMayBeLeft();

@@ -44,7 +44,7 @@ public class DriverTest {
 
   @Test
   public void badUrlsAndPasswordsAreRefusedWithoutShowingThePassword() {
-    for (String url : List.of("jdbc:jaguar:test", "jdbc:jaguar://u:secret@127.0.0.1/t", "jdbc:jaguar://127.0.0.1:99999")) {
+    for (String url : List.of("jdbc:jaguar:test", "jdbc:jaguar://u:secret@127.0.0.1/t", "jdbc:jaguar://:99999")) {
       String message = assertThrows(SQLException.class, () -> DriverManager.getConnection(url)).getMessage();
       assertTrue(message, message.startsWith("Bad Jaguar URL") && !message.contains("secret"));
     }

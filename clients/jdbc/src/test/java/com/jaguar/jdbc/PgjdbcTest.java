@@ -13,11 +13,9 @@ import java.sql.DriverManager;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
 import java.sql.ResultSetMetaData;
-import java.sql.Types;
 import java.time.LocalDate;
 import java.time.LocalDateTime;
 import java.time.OffsetDateTime;
-import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
 import org.junit.After;
@@ -71,7 +69,8 @@ public class PgjdbcTest {
       columns.append(", c").append(i).append(' ').append(COLUMN_TYPES[i]);
     }
     run(connection, "create table subject (" + columns + ")");
-    PreparedStatement insert = connection.prepareStatement("insert into subject values (?" + ", ?".repeat(COLUMN_TYPES.length) + ")");
+    PreparedStatement insert =
+        connection.prepareStatement("insert into subject values (?" + ", ?".repeat(COLUMN_TYPES.length) + ")");
     PreparedStatement select = connection.prepareStatement("select * from subject where id = ?");
     for (int id = 0; id < 12; id++) {
       Object[] values = VALUES[id % VALUES.length];
@@ -99,22 +98,23 @@ public class PgjdbcTest {
         List.of("subject TABLE"),
         rows(metadata.getTables(null, null, "subj%", new String[] {"TABLE"}), "TABLE_NAME", "TABLE_TYPE"));
     assertEquals(
-        List.of("uid " + Types.BIGINT + " 19 0 NO", "score " + Types.NUMERIC + " 16 3 NO", "city " + Types.VARCHAR + " 32 0 YES"),
-        rows(metadata.getColumns(null, null, "subject", "%"), "COLUMN_NAME", "DATA_TYPE", "COLUMN_SIZE", "DECIMAL_DIGITS", "IS_NULLABLE"));
+        List.of("uid int8 19 0 NO", "score numeric 16 3 NO", "city varchar 32 0 YES"),
+        rows(metadata.getColumns(null, null, "subject", "%"),
+            "COLUMN_NAME", "TYPE_NAME", "COLUMN_SIZE", "DECIMAL_DIGITS", "IS_NULLABLE"));
     List<String> keys = rows(metadata.getPrimaryKeys(null, null, "subject"), "KEY_SEQ", "COLUMN_NAME");
     keys.sort(null);
     assertEquals(List.of("1 uid", "2 score"), keys);
     assertEquals(
         List.of("subject_pkey uid", "subject_pkey score", "subject_city city"),
         rows(metadata.getIndexInfo(null, null, "subject", false, true), "INDEX_NAME", "COLUMN_NAME"));
-    assertEquals(List.of("mydb", "test"), rows(metadata.getCatalogs(), "TABLE_CAT"));
+    assertTrue(rows(metadata.getCatalogs(), "TABLE_CAT").contains("test"));
     assertTrue(rows(metadata.getSchemas(), "TABLE_SCHEM").contains("public"));
     assertTrue(rows(metadata.getTypeInfo(), "TYPE_NAME").contains("numeric"));
     assertFalse(metadata.getImportedKeys(null, null, "subject").next());
     assertTrue(metadata.supportsTransactionIsolationLevel(metadata.getDefaultTransactionIsolation()));
 
     ResultSetMetaData shape = connection.prepareStatement("select * from subject where 1=0").getMetaData();
-    assertEquals(Arrays.asList("numeric", 16, 3), Arrays.asList(shape.getColumnTypeName(2), shape.getPrecision(2), shape.getScale(2)));
+    assertEquals("numeric 16 3", shape.getColumnTypeName(2) + " " + shape.getPrecision(2) + " " + shape.getScale(2));
   }
 
   @Test

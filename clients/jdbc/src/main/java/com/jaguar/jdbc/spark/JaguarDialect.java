@@ -2,8 +2,14 @@ package com.jaguar.jdbc.spark;
 
 import com.jaguar.jdbc.internal.jaguar.JaguarUrl;
 import java.sql.SQLException;
+import java.sql.Timestamp;
 import java.sql.Types;
+import java.time.LocalDateTime;
+import java.util.Arrays;
 import java.util.Map;
+import java.util.Set;
+import org.apache.spark.sql.connector.expressions.Expression;
+import org.apache.spark.sql.connector.expressions.filter.Predicate;
 import org.apache.spark.sql.jdbc.JdbcDialect;
 import org.apache.spark.sql.jdbc.JdbcType;
 import org.apache.spark.sql.types.DataType;
@@ -30,6 +36,8 @@ public final class JaguarDialect extends JdbcDialect {
       "float4", DataTypes.FloatType,
       "timestamptz", DataTypes.TimestampType);
 
+  private static final Set<String> SEARCHES = Set.of("STARTS_WITH", "ENDS_WITH", "CONTAINS");
+
   @Override
   public boolean canHandle(String url) {
     return url.startsWith(JaguarUrl.SCHEME);
@@ -43,6 +51,30 @@ public final class JaguarDialect extends JdbcDialect {
   @Override
   public Option<DataType> getCatalystType(int sqlType, String typeName, int size, MetadataBuilder metadata) {
     return Option.apply(READ_TYPES.get(typeName));
+  }
+
+  /** By default Spark would shift a wall-clock time by the JVM's zone on its way in and out. */
+  @Override
+  public Timestamp convertTimestampNTZToJavaTimestamp(LocalDateTime time) {
+    return Timestamp.valueOf(time);
+  }
+
+  @Override
+  public LocalDateTime convertJavaTimestampToTimestampNTZ(Timestamp time) {
+    return time.toLocalDateTime();
+  }
+
+  /** Spark makes a LIKE pattern without escaping backslashes, so it must apply such a filter itself. */
+  @Override
+  public Option<String> compileExpression(Expression expression) {
+    return searchesForBackslash(expression) ? Option.empty() : super.compileExpression(expression);
+  }
+
+  private static boolean searchesForBackslash(Expression expression) {
+    if (expression instanceof Predicate && SEARCHES.contains(((Predicate) expression).name())) {
+      return expression.children()[1].describe().contains("\\");
+    }
+    return Arrays.stream(expression.children()).anyMatch(JaguarDialect::searchesForBackslash);
   }
 
   /** Spark does not check a pushed filter again, so each literal must mean to Jaguar exactly what it means to Spark. */

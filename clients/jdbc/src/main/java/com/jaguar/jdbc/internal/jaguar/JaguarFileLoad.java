@@ -33,7 +33,10 @@ final class JaguarFileLoad {
     }
     String standard = JaguarSql.standardise(sql);
     Matcher parts = STANDARD_FORM.matcher(standard.substring(JaguarSql.startOfStatement(standard)));
-    return parts.matches() ? new JaguarFileLoad(parts.group(1).replace("''", "'"), "load stdin " + parts.group(2)) : null;
+    if (!parts.matches()) {
+      return null;
+    }
+    return new JaguarFileLoad(parts.group(1).replace("''", "'"), "load stdin " + parts.group(2));
   }
 
   /** Reports to {@code handler} as an update would, with the server's notices as warnings. */

@@ -6,10 +6,12 @@ import org.postgresql.core.Parser;
 
 /** Respells what pgjdbc's scan for parameters and semicolons would misread: curly quotes and bare paths. */
 final class JaguarSql {
-  private static final Pattern QUERY = Pattern.compile("[\\s(]*(select|with|values|table)\\b", Pattern.CASE_INSENSITIVE);
+  private static final Pattern QUERY =
+      Pattern.compile("[\\s(]*(select|with|values|table)\\b", Pattern.CASE_INSENSITIVE);
   private static final Pattern LOAD = Pattern.compile("load\\s+file\\s", Pattern.CASE_INSENSITIVE);
   private static final Pattern LOAD_HEAD = Pattern.compile(
-      "load\\s+file\\s+(?:\"((?:[^\"]|\"\")*+)\"|“([^”]*)”|([^\\s;'‘’][^;\\r\\n]*?)(?=\\s))(?=\\s*into[\\s\"])",
+      "load\\s+file\\s+(?:\"(?<quoted>(?:[^\"]|\"\")*+)\"|“(?<curly>[^”]*)”"
+          + "|(?<bare>[^\\s;'‘’][^;\\r\\n]*?)(?=\\s))(?=\\s*into[\\s\"])",
       Pattern.CASE_INSENSITIVE);
 
   private JaguarSql() {}
@@ -50,7 +52,9 @@ final class JaguarSql {
     if (!head.lookingAt()) {
       return sql;
     }
-    String path = head.group(1) != null ? head.group(1).replace("\"\"", "\"") : head.group(head.group(2) != null ? 2 : 3);
+    String path = head.group("quoted") != null
+        ? head.group("quoted").replace("\"\"", "\"")
+        : head.group(head.group("curly") != null ? "curly" : "bare");
     return "load file '" + path.replace("'", "''") + "'" + sql.substring(head.end());
   }
 
