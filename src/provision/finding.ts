@@ -38,6 +38,10 @@ export function failuresIn(findings: readonly Finding[]): Finding[] {
   return findings.filter((finding) => finding.status === 'fail');
 }
 
+export function describeFinding({ name, message }: Finding): string {
+  return message.startsWith(name) ? message : `${name}: ${message}`;
+}
+
 export function formatFindings(findings: readonly Finding[]): string[] {
   const width = Math.max(0, ...findings.map((finding) => finding.name.length));
   return findings.flatMap((finding) => {

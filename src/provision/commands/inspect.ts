@@ -1,7 +1,7 @@
 // The commands that look at a deployment, or at the hosts for one.
 import { existsSync } from 'node:fs';
 import { resolveHome } from '../../server/config/home.js';
-import { type Finding, failuresIn, formatFindings, summarise } from '../finding.js';
+import { describeFinding, type Finding, failuresIn, formatFindings, summarise } from '../finding.js';
 import { deployedPlan, readRecord } from '../home/record.js';
 import { SYSTEM_FSTAB } from '../host/fstab.js';
 import { mountOf } from '../host/mounts.js';
@@ -105,6 +105,5 @@ function conclude(findings: readonly Finding[], { json }: InspectFlags, print: P
   const failures = failuresIn(findings);
   if (json) printJson({ ok: failures.length === 0, ...extra, checks: findings }, print);
   else for (const line of [...formatFindings(findings), summarise(findings)]) print(line);
-  if (failures.length > 0)
-    throw new ProvisionError(`${failures[0].name} failed: ${failures[0].message.split('\n')[0]}`);
+  if (failures.length > 0) throw new ProvisionError(describeFinding(failures[0]).split('\n')[0]);
 }

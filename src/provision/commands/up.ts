@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { ADMIN_USER, DEFAULT_DATABASE } from '../../server/config/admin-password.js';
 import { type Home, resolveHome } from '../../server/config/home.js';
-import { type Finding, failuresIn, formatFindings, summarise } from '../finding.js';
+import { describeFinding, type Finding, failuresIn, formatFindings, summarise } from '../finding.js';
 import { clientAuthorityFile, keepAdminPassword } from '../home/admin-access.js';
 import { exclusively } from '../home/exclusively.js';
 import { layOutHome, shellWord } from '../home/layout.js';
@@ -101,7 +101,7 @@ function requireNoFailure(findings: readonly Finding[]): void {
   const [first, ...others] = failuresIn(findings).filter(({ message }) => !message.startsWith('not run'));
   if (first?.status !== 'fail') return;
   const detail = others.length === 0 ? undefined : formatFindings(others).join('\n');
-  throw new ProvisionError(`${first.name}: ${first.message}`, first.mend, detail);
+  throw new ProvisionError(describeFinding(first), first.mend, detail);
 }
 
 function describeDryRun(home: Home, plan: Plan, previous: Plan | undefined, steps: readonly Step[]): string[] {
