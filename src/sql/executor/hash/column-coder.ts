@@ -58,6 +58,8 @@ class IntegerCoder implements ColumnCoder {
 
 const RECENT_RANGE_BITS = 12;
 const RANGE_ENTRY = 3;
+/** A scan's first batches are short, and repeat less than later ones will. */
+const TRIAL_ROWS = 4096;
 
 /**
  * For bytes whose equal values mostly share one range of memory, as they do out of a dictionary-coded block or the
@@ -81,7 +83,7 @@ class RepeatedRangeCoder implements ColumnCoder {
     const firstCount = this.listRanges(column as BytesVector, rows, count);
     this.rowsSeen += count;
     this.rowsHashed += firstCount;
-    if (2 * this.rowsHashed > this.rowsSeen || this.values.sizeBytes > MAX_CODE_SPAN) return undefined;
+    if (2 * this.rowsHashed > this.rowsSeen + TRIAL_ROWS || this.values.sizeBytes > MAX_CODE_SPAN) return undefined;
     const ids = this.values.add({ columns: [column], rows: this.firstRows, count: firstCount });
     const { codes } = this;
     for (let i = 0; i < count; i++) codes[i] = ids[codes[i]];

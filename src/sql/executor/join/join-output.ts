@@ -140,7 +140,7 @@ export class JoinOutput {
   private assemble(right: readonly Vector[], leftRows: Int32Array, count: number, gaps: Int32Array | undefined): Batch {
     const { pairs } = this;
     const { columns: left } = this.left;
-    const isInPlace = !hasRepeats(leftRows, count);
+    const isInPlace = pairs.isOneToOne || !hasRepeats(leftRows, count);
     const rows = isInPlace ? leftRows : rowNumbers(count);
     const extent = rows[count - 1] + 1;
     if (isInPlace && gaps !== undefined) for (let i = 0; i < gaps.length; i++) gaps[i] = leftRows[gaps[i]];

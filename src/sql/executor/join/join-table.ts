@@ -12,6 +12,7 @@ import { atLeast, NO_INTEGERS } from '../vectors/scratch.js';
 const MAX_PLACES_PER_ROW = 8;
 /** A column with no more values than this is likely to be grouped by. */
 const MAX_SHARED_VALUES = 1024;
+const MIN_SHARING_ROWS = 128;
 
 /** The right rows of a hash join, chained by key. */
 export interface JoinTable extends DenseRows {
@@ -48,12 +49,15 @@ export async function buildJoinTable(plan: HashJoinPlan, rows: DenseRows, runtim
 
   const columns = [...rows.columns];
   for (const [position, type] of plan.right.types.entries()) {
-    if (!isTextType(type) || plan.rightKeys.includes(position) || count <= MAX_SHARED_VALUES) continue;
+    if (!isTextType(type) || plan.rightKeys.includes(position) || count < MIN_SHARING_ROWS) continue;
     columns[position] = await shareEqualValues(type, columns[position] as BytesVector, count, runtime);
   }
 
+  // Distinct keys are mostly numbered as their rows are, which saves a random read for each left row.
+  const numbersAreRows = isIdentity(heads);
   const firstRows = (keys: Batch): Int32Array => {
     const found = numbering.find(keys);
+    if (numbersAreRows) return found;
     for (let i = 0; i < keys.count; i++) if (found[i] !== ABSENT) found[i] = heads[found[i]];
     return found;
   };
@@ -71,6 +75,11 @@ function chain(links: Int32Array, heads: Int32Array): boolean {
     heads[id] = row;
   }
   return hasRepeats;
+}
+
+function isIdentity(numbers: Int32Array): boolean {
+  for (let i = 0; i < numbers.length; i++) if (numbers[i] !== i) return false;
+  return true;
 }
 
 function denseNumbering(

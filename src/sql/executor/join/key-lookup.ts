@@ -56,6 +56,7 @@ function lookUpInSteps(
 ): Operator {
   const selector = new Selector();
   const pace = new Pace(runtime.limits.batchRows);
+  output.pairs.isOneToOne = true;
   return async function* (feed): BatchStream {
     for await (const batch of left(feed)) {
       const keys = selector.withoutNulls(pickColumns(batch, keyPositions));

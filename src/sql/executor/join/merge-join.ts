@@ -18,6 +18,7 @@ import type { Pairs } from './pairs.js';
 /** Walks a sorted input and a table side by side. Whichever is behind seeks to the other, so gaps are never read. */
 export function mergeJoin(plan: MergeJoinPlan, left: Operator, runtime: Runtime): Operator {
   const output = new JoinOutput(shapeOf(plan), runtime.evaluation);
+  output.pairs.isOneToOne = true;
   const right = new RightSide(plan, runtime);
   const selector = new Selector();
   const leftEncoder = plan.seeksLeft ? encoderOf(leftmostScan(plan), plan.leftKeys.length) : undefined;
@@ -52,6 +53,12 @@ function leftmostScan(plan: Plan): ScanPlan {
   return plan.kind === 'merge join' ? leftmostScan(plan.left) : (plan as ScanPlan);
 }
 
+function hasDistinctLeftKeys(plan: MergeJoinPlan): boolean {
+  if (!plan.seeksLeft) return false;
+  const { table, index } = leftmostScan(plan);
+  return index === undefined && table.key.length === plan.leftKeys.length;
+}
+
 function encoderOf({ table, index }: ScanPlan, partCount: number): KeyEncoder {
   return new KeyEncoder(TreeLayout.of(table, index).keyParts.slice(0, partCount));
 }
@@ -60,7 +67,7 @@ const NO_ROWS: RowBatch = { rowCount: 0, columns: [] };
 
 /** The table, and how far the merge has come in it and in the current left batch. */
 class RightSide {
-  readonly place: MergePlace = { left: 0, right: 0, rightCount: 0 };
+  readonly place: MergePlace;
   hasEnded = false;
 
   private readonly encoder: KeyEncoder;
@@ -77,6 +84,7 @@ class RightSide {
     private readonly runtime: Runtime,
   ) {
     const { keyParts } = TreeLayout.of(plan.right.table);
+    this.place = { left: 0, right: 0, rightCount: 0, stepOnMatch: hasDistinctLeftKeys(plan) ? 1 : 0 };
     this.encoder = new KeyEncoder(keyParts);
     this.statistics = statisticsOf(runtime, plan.right);
     this.comparesValues = keyParts.length === 1 && isDecodable(keyParts[0].encoding);

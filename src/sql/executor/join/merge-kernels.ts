@@ -1,10 +1,12 @@
 // The inner loops of the merge join. Each pairs sorted left keys, which may repeat, with sorted and distinct right
-// keys until either side runs out, and leaves its place so that the right row there may still match.
+// keys, until either side runs out.
 
 import { compareBytes } from '../../../types/bytes.js';
 import type { BytesVector } from '../../../types/vector.js';
 import type { Batch } from '../batch.js';
 import type { Pairs } from './pairs.js';
+
+const UNDECIDED = 2;
 
 export interface MergePlace {
   /** A position in the left batch. */
@@ -12,6 +14,8 @@ export interface MergePlace {
   /** A row of the right batch, which is dense. */
   right: number;
   rightCount: number;
+  /** 1 when the left keys are distinct too, so that a right row is done with once it has matched. */
+  readonly stepOnMatch: 0 | 1;
 }
 
 export function mergeNumbers(
@@ -23,19 +27,21 @@ export function mergeNumbers(
 ): void {
   const { rows, count } = batch;
   const { left: leftRows, right: rightRows } = pairs;
-  const { rightCount } = place;
+  const { rightCount, stepOnMatch } = place;
   let i = place.left;
   let j = place.right;
   let found = 0;
   while (i < count && j < rightCount) {
     const row = rows[i];
-    const difference = left[row] - right[j];
-    if (difference === 0) {
+    const x = left[row];
+    const y = right[j];
+    if (x === y) {
       leftRows[found] = row;
       rightRows[found++] = j;
-    }
-    if (difference > 0) j++;
-    else i++;
+      i++;
+      j += stepOnMatch;
+    } else if (x < y) i++;
+    else j++;
   }
   place.left = i;
   place.right = j;
@@ -45,8 +51,8 @@ export function mergeNumbers(
 /**
  * The left key at position `i` is row `keyRows[i]` of `left`.
  *
- * Comparing equal keys is the costly case, and the key after a match mostly matches the next right key. So a match
- * steps past both, and looks back only if the next left key turns out to be the lesser.
+ * Eight bytes read as a big-endian double are the widest load that JavaScript has, and positive doubles order as
+ * their bytes do. So one load from each side orders most keys, and one more shows that short ones are equal.
  */
 export function mergeRanges(
   left: BytesVector,
@@ -60,36 +66,38 @@ export function mergeRanges(
   const { view: leftView, starts: leftStarts, ends: leftEnds } = left;
   const { view: rightView, starts: rightStarts, ends: rightEnds } = right;
   const { left: leftRows, right: rightRows } = pairs;
-  const { rightCount } = place;
+  const { rightCount, stepOnMatch } = place;
   let i = place.left;
   let j = place.right;
   let found = 0;
-  /** 1 while the right row before `j` matched the left row before `i`. */
-  let stepped = 0;
   while (i < count && j < rightCount) {
-    const start = leftStarts[keyRows[i]];
-    const end = leftEnds[keyRows[i]];
-    const order = compareBytes(leftView, start, end, rightView, rightStarts[j], rightEnds[j]);
-    if (order > 0) {
-      stepped = 0;
-      j++;
-      continue;
+    const keyRow = keyRows[i];
+    const leftStart = leftStarts[keyRow];
+    const leftEnd = leftEnds[keyRow];
+    const rightStart = rightStarts[j];
+    const rightEnd = rightEnds[j];
+    const length = leftEnd - leftStart;
+    let order = UNDECIDED;
+    if (length >= 8 && rightEnd - rightStart >= 8) {
+      const x = leftView.getFloat64(leftStart);
+      const y = rightView.getFloat64(rightStart);
+      if (x > 0 && y > 0) {
+        if (x !== y) order = x < y ? -1 : 1;
+        else if (length <= 16 && length === rightEnd - rightStart) {
+          const tail = leftView.getFloat64(leftEnd - 8, true);
+          if (tail !== 0 && tail === rightView.getFloat64(rightEnd - 8, true)) order = 0;
+        }
+      }
     }
+    if (order === UNDECIDED) order = compareBytes(leftView, leftStart, leftEnd, rightView, rightStart, rightEnd);
     if (order === 0) {
-      stepped = +(j + 1 < rightCount);
-      j += stepped;
-    } else if (
-      stepped === 0 ||
-      compareBytes(leftView, start, end, rightView, rightStarts[j - 1], rightEnds[j - 1]) !== 0
-    ) {
-      stepped = 0;
-      i++;
-      continue;
-    }
-    leftRows[found] = rows[i++];
-    rightRows[found++] = j - stepped;
+      leftRows[found] = rows[i++];
+      rightRows[found++] = j;
+      j += stepOnMatch;
+    } else if (order < 0) i++;
+    else j++;
   }
   place.left = i;
-  place.right = j - stepped;
+  place.right = j;
   pairs.count = found;
 }

@@ -5,6 +5,8 @@ export class Pairs {
   left = NO_INTEGERS;
   right = NO_INTEGERS;
   count = 0;
+  /** Set by a method of joining that never pairs a left row twice, which saves finding that out. */
+  isOneToOne = false;
 
   /** Empties the list and makes room for this many pairs. */
   reset(capacity: number): void {

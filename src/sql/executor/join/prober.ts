@@ -40,6 +40,7 @@ export class Prober {
     const { pairs } = output;
     const rightMatched = this.keepsUnmatchedRight ? new Uint8Array(table.count) : undefined;
     const next = output.needsOnePair ? undefined : table.next;
+    pairs.isOneToOne = next === undefined;
     let leftCount = 0;
     for await (const batch of left) {
       const keys = this.selector.withoutNulls(pickColumns(batch, plan.leftKeys));

@@ -41,7 +41,7 @@ async function runPieces(job: PieceJob, context: TaskContext): Promise<PieceResu
     const outputs = await (job.aggregation
       ? aggregate(job, job.aggregation, takePieces(), runtime)
       : collect(job, takePieces()));
-    for (const frames of outputs.values()) for (const frame of frames ?? []) context.transfer(frame);
+    // The frames are copied and not moved: once a thread has given a buffer away, V8 slows all its typed arrays.
     return { outputs, statistics: runtime.statistics };
   } finally {
     for (const build of builds.values()) await build.close();
@@ -107,7 +107,7 @@ async function aggregate(
   return new Map(taken.map((piece) => [piece, piece === taken.at(-1) ? packer.take() : []]));
 }
 
-/** Packs batches into frames that can be moved to another thread. */
+/** Packs batches into frames for another thread. */
 class Packer {
   packedBytes = 0;
   private readonly pending: RowBuffer;

@@ -1,5 +1,5 @@
 import type { TaskPool } from '../../../engine/tasks/task.js';
-import type { KeyRange } from '../../../types/key-range.js';
+import { type KeyRange, normalizeRanges } from '../../../types/key-range.js';
 import type { HashJoinPlan } from '../../planner/plan.js';
 import { type Batch, type BatchStream, denseBatches } from '../batch.js';
 import { BuildSide } from '../join/build-side.js';
@@ -11,9 +11,8 @@ import { type Fragment, settingOf } from './piece-job.js';
 import type { Pipeline } from './pipeline.js';
 import { runInRounds } from './rounds.js';
 
-/** An aggregation hands back little, so it takes longer pieces: about this many for each task, up to a limit. */
-const PIECES_PER_TASK = 16;
-const MAX_PIECE_FACTOR = 4;
+/** The most pieces that are joined into one. */
+const MAX_JOINED_PIECES = 8;
 /** The memory that all of a thread's statements may have tied up in tasks, in task outputs for each pool thread. */
 const OUTPUTS_PER_POOL_THREAD = 16;
 
@@ -94,10 +93,21 @@ export function spread(source: Spreadable, fragment: Fragment, pool: TaskPool, r
     const reader = runtime.view.read(scan.table, scan.index);
     const rowCount = ranges.length === 0 ? 0 : reader.estimateRows(ranges);
     if (rowCount < 2 * pieceRows) return local({ ...feed, ranges });
-    const share = fragment.aggregation ? rowCount / (PIECES_PER_TASK * pool.parallelism) : 0;
-    const pieces = reader.split(ranges, Math.min(Math.max(share, pieceRows), MAX_PIECE_FACTOR * pieceRows));
-    return pieces.length < 2 ? local({ ...feed, ranges }) : inPieces(feed, pieces, addStates);
+    const pieces = reader.split(ranges, pieceRows);
+    if (pieces.length < 2) return local({ ...feed, ranges });
+    return inPieces(feed, fragment.aggregation ? tapered(pieces, pool.parallelism) : pieces, addStates);
   };
+}
+
+/** Each piece costs new cursors, so where little is handed back they start long. Short ones let the tasks end together. */
+function tapered(pieces: readonly KeyRange[][], taskCount: number): KeyRange[][] {
+  const joined: KeyRange[][] = [];
+  for (let from = 0; from < pieces.length; ) {
+    const length = Math.min(Math.ceil((pieces.length - from) / (2 * taskCount)), MAX_JOINED_PIECES);
+    joined.push(normalizeRanges(pieces.slice(from, from + length).flat()));
+    from += length;
+  }
+  return joined;
 }
 
 async function* unpack(frames: readonly ArrayBuffer[], runtime: Runtime): BatchStream {

@@ -17,7 +17,7 @@ export interface DenseRows {
   readonly count: number;
 }
 
-/** The result has memory of its own, so it can be moved to another thread. */
+/** The result has memory of its own, so nothing else goes along to another thread. */
 export function packRows(buffer: RowBuffer): ArrayBuffer {
   const { count } = buffer;
   const columns = buffer.columns();
