@@ -36,7 +36,8 @@ for (const unique of [false, true]) {
       let next = new Map(model);
       for (const row of rows) {
         const key = `${row[0]} ${row[1]}`;
-        const clashes = unique && row[2] !== null && [...next].some(([other, [, , v]]) => other !== key && v === row[2]);
+        const clashes =
+          unique && row[2] !== null && [...next].some(([other, [, , v]]) => other !== key && v === row[2]);
         if (!clashes && (!next.has(key) || onDuplicate === 'replace')) next.set(key, row);
         else if (onDuplicate !== 'skip') next = undefined;
         if (next === undefined) break;
@@ -51,7 +52,10 @@ for (const unique of [false, true]) {
 }
 
 test('a load of several chunks and stripes comes back whole, and so does an index on it', async (t) => {
-  const rows = Array.from({ length: 40_000 }, (_, i) => [String(Math.imul(i, 0x9e3779b1)), `${i % 977}`.padEnd(300, 'x')]);
+  const rows = Array.from({ length: 40_000 }, (_, i) => [
+    String(Math.imul(i, 0x9e3779b1)),
+    `${i % 977}`.padEnd(300, 'x'),
+  ]);
   const table = await TestTable.create(host.engine, 'id int key, v text');
   t.is((await table.load(csvOf('id,v', rows))).count, rows.length);
   await table.addIndex(['v'], false, buildIndex);
@@ -62,10 +66,21 @@ test('a load of several chunks and stripes comes back whole, and so does an inde
 
 test('rows larger than any buffer are loaded among small ones', async (t) => {
   const sizes = [1, 200_000, 2, 700_000, 10 * 2 ** 20, 3, 5 * 2 ** 20];
-  const values = sizes.map((size, i) => 'line\n'.padEnd(i % 2 === 0 ? 999 : 5, 'x').repeat(size / 5 + 1).slice(0, size));
+  const values = sizes.map((size, i) => ''.padEnd(size, i % 2 === 0 ? `${'x'.repeat(999)}\n` : 'y'));
   const table = await TestTable.create(host.engine, 'id int key, v text');
-  await table.load(csvOf('id,v', values.map((value, i) => [-i, `"${value}"`])));
-  t.deepEqual(table.rows().reverse().map(([, value], i) => value === values[i]), sizes.map(() => true));
+  await table.load(
+    csvOf(
+      'id,v',
+      values.map((value, i) => [-i, `"${value}"`]),
+    ),
+  );
+  t.deepEqual(
+    table
+      .rows()
+      .reverse()
+      .map(([, value], i) => value === values[i]),
+    sizes.map(() => true),
+  );
 });
 
 test('a row that never ends is refused at the limit', async (t) => {
@@ -102,14 +117,18 @@ test('a volatile default is made for each row', async (t) => {
   let next = 0;
   const columnDefault = () => ({ isVolatile: true, evaluate: () => ++next });
   await table.load('id\n7\n5\n', {}, { columnDefault, sizes: inBulk() });
-  t.deepEqual(table.rows(), [['5', '2'], ['7', '1']]);
+  t.deepEqual(table.rows(), [
+    ['5', '2'],
+    ['7', '1'],
+  ]);
 });
 
 async function* batchesOf(rows) {
   const builders = [VectorBuilder.of('integer'), VectorBuilder.of('bytes')];
   for (let from = 0; from < rows.length; from += 1000) {
     for (const builder of builders) builder.clear();
-    for (const row of rows.slice(from, from + 1000)) for (const [column, value] of row.entries()) builders[column].append(value);
+    for (const row of rows.slice(from, from + 1000))
+      for (const [column, value] of row.entries()) builders[column].append(value);
     yield { rowCount: builders[0].length, columns: builders.map((builder) => builder.vector()) };
   }
 }
@@ -117,7 +136,8 @@ async function* batchesOf(rows) {
 for (const count of [3, 20_000]) {
   test(`a bulk insert of ${count} rows enforces constraints, and keeps the order of a table with no key`, async (t) => {
     const rows = Array.from({ length: count }, (_, i) => [count - i, `value ${i}`]);
-    const insert = (table, given, policy) => table.run((context, schema) => bulkInsert(context, schema, batchesOf(given), policy));
+    const insert = (table, given, policy) =>
+      table.run((context, schema) => bulkInsert(context, schema, batchesOf(given), policy));
     const keyed = await TestTable.create(host.engine, 'id int key, v text not null');
     await t.throwsAsync(insert(keyed, [...rows, [0, null]], 'error'), { code: '23502' });
     await t.throwsAsync(insert(keyed, [...rows, rows[0]], 'error'), { code: '23505' });
@@ -135,7 +155,8 @@ test('a load that is cancelled at any point, or fails at its last key, leaves no
   t.teardown(() => own.close());
   const table = await TestTable.create(own.engine, 'id int key, v text');
   await table.addIndex(['v'], true, buildIndex);
-  const listSegments = () => readdirSync(join(directory, 'data'), { recursive: true }).filter((name) => name.endsWith('.seg'));
+  const listSegments = () =>
+    readdirSync(join(directory, 'data'), { recursive: true }).filter((name) => name.endsWith('.segment'));
   const settled = async () => {
     while (listSegments().length > 0) await new Promise(setImmediate);
     t.deepEqual(table.temporaryFiles, []);
@@ -154,7 +175,9 @@ test('a load that is cancelled at any point, or fails at its last key, leaves no
       return own.engine.pool.run(...parameters);
     };
     const engine = Object.create(own.engine, { pool: { value: { parallelism: 2, run } } });
-    await table.load(inPieces(csvOf('id,v', rows)), {}, { engine, sizes, signal: controller.signal }).catch((error) => t.is(error.code, '57014'));
+    await table
+      .load(inPieces(csvOf('id,v', rows)), {}, { engine, sizes, signal: controller.signal })
+      .catch((error) => t.is(error.code, '57014'));
   }
   t.true(listSegments().length > 0);
 });

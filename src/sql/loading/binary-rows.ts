@@ -6,6 +6,7 @@
 
 import type { Table } from '../../engine/catalog/schema.js';
 import type { RowBatch } from '../../engine/read/read-view.js';
+import { nullViolation } from '../../engine/write/constraint-errors.js';
 import { MAX_ROW_TEXT_BYTES } from '../../ingest/input/chunks.js';
 import type { ByteStream } from '../../ingest/input/peek.js';
 import { parseBinary } from '../../types/binary-input.js';
@@ -46,6 +47,8 @@ class BinaryReader {
   private readonly absent: readonly number[];
   private line = 1;
   private batchBytes = 0;
+  /** The field of the current row that has arrived in part. */
+  private awaitedField = -1;
 
   constructor(
     private readonly table: Table,
@@ -77,7 +80,8 @@ class BinaryReader {
 
   checkEnd(): void {
     if (this.state === 'header') throw new SqlError(SqlState.badCopyFileFormat, 'COPY file signature not recognized');
-    if (this.at < this.pending.length) throw this.malformed('unexpected EOF in COPY data');
+    if (this.at < this.pending.length)
+      throw this.malformed('unexpected EOF in COPY data', this.columns[this.awaitedField]);
   }
 
   *takeBatch(): Generator<RowBatch> {
@@ -113,6 +117,7 @@ class BinaryReader {
       throw this.malformed(`row field count is ${count}, expected ${this.columns.length}`);
     let end = this.at + 2;
     for (let field = 0; field < count; field++) {
+      if (end <= length) this.awaitedField = field;
       if (end + 4 > length) return false;
       const size = view.getInt32(end);
       if (size < -1) throw this.malformed('invalid field size');
@@ -130,6 +135,7 @@ class BinaryReader {
     this.appendRow(this.at + 2);
     this.batchBytes += end - this.at;
     this.at = end;
+    this.awaitedField = -1;
     this.line++;
     return true;
   }
@@ -138,13 +144,14 @@ class BinaryReader {
     const { bytes, view } = this.pending;
     let at = start;
     for (const column of this.columns) {
-      const { name, type } = this.table.columns[column];
+      const { type, notNull } = this.table.columns[column];
       const size = view.getInt32(at);
+      if (size < 0 && notNull) throw this.placed(nullViolation(this.table, this.table.columns[column]));
       at += 4 + Math.max(size, 0);
       try {
         this.builders[column].append(size < 0 ? null : toStored(type, parseBinary(type, bytes, at - size, at)));
       } catch (error) {
-        throw error instanceof SqlError ? this.placed(error, `, column ${name}`) : error;
+        throw error instanceof SqlError ? this.placed(error, column) : error;
       }
     }
     for (const column of this.absent) {
@@ -156,11 +163,12 @@ class BinaryReader {
     }
   }
 
-  private malformed(message: string): SqlError {
-    return this.placed(new SqlError(SqlState.badCopyFileFormat, message));
+  private malformed(message: string, column?: number): SqlError {
+    return this.placed(new SqlError(SqlState.badCopyFileFormat, message), column);
   }
 
-  private placed({ code, message, fields }: SqlError, column = ''): SqlError {
-    return new SqlError(code, message, { ...fields, where: `COPY ${this.table.name}, line ${this.line}${column}` });
+  private placed({ code, message, fields }: SqlError, column?: number): SqlError {
+    const field = column === undefined ? '' : `, column ${this.table.columns[column].name}`;
+    return new SqlError(code, message, { ...fields, where: `COPY ${this.table.name}, line ${this.line}${field}` });
   }
 }

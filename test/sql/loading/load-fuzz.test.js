@@ -1,15 +1,36 @@
 import test from 'ava';
+import { PlainRows } from '#dist/ingest/parse/plain-rows.js';
 import { SqlError } from '#dist/types/sql-error.js';
 import { openEngine } from '../../support/engine.js';
 import { inBulk, TestTable } from '../../support/loading.js';
 import { EFFORT, Random, SEED } from '../../support/random.js';
-import { PlainRows } from '#dist/ingest/parse/plain-rows.js';
 
 const host = await openEngine();
 test.after.always(() => host.close());
 
 const DEFINITION = 'id int key, t char(12), n numeric(9.3), d date';
-const ODD = ['"', '""', "'", "''", '‘', '’', ',', ';', '=', ' ', '\n', '\r', '\r\n', '\\', '\0', '\t', 'é', '-', 'NA', '1,5'];
+const ODD = [
+  '"',
+  '""',
+  "'",
+  "''",
+  '‘',
+  '’',
+  ',',
+  ';',
+  '=',
+  ' ',
+  '\n',
+  '\r',
+  '\r\n',
+  '\\',
+  '\0',
+  '\t',
+  'é',
+  '-',
+  'NA',
+  '1,5',
+];
 const VALUES = {
   id: (random) => String(random.below(300) - 100),
   t: (random) => random.text(random.below(13), random.pick(['abc', 'abc', 'aé €', `a'"`])),
@@ -30,7 +51,11 @@ function randomFile(random, format) {
     const at = random.below(text.length + 1);
     return random.chance(oddness) ? text.slice(0, at) + random.pick(ODD) + text.slice(at) : text;
   };
-  const row = () => names.filter((name) => format === 'H' || name === 'id' || random.chance(0.8)).map(field).join(separator);
+  const row = () =>
+    names
+      .filter((name) => format === 'H' || name === 'id' || random.chance(0.8))
+      .map(field)
+      .join(separator);
   const lines = [...(format === 'H' ? [names.join(separator)] : []), ...Array.from({ length: random.below(16) }, row)];
   return Buffer.from(lines.join(lineEnd) + random.pick([lineEnd, '']), random.chance(0.1) ? 'latin1' : 'utf8');
 }
@@ -61,33 +86,48 @@ async function withoutKernel(work) {
 }
 
 for (const format of ['H', 'V']) {
-  test.serial(`a damaged file in format ${format} gives one result, wherever it is cut and whichever reader takes it`, async (t) => {
-    const random = new Random(SEED);
-    let rowCount = 0;
-    for (let round = 0; round < 120 * EFFORT; round++) {
-      const file = randomFile(random, format);
-      const options = {
-        format,
-        onError: random.chance(0.8) ? 'skip' : 'stop',
-        onDuplicate: random.pick(['skip', 'replace', 'error']),
-        null: random.pick([undefined, 'NA', '7']),
-      };
-      const message = JSON.stringify({ file: file.toString('latin1'), options });
-      const expected = await withoutKernel(() => outcomeOf(file, options, {}));
-      t.deepEqual(await outcomeOf(file, options, {}), expected, message);
-      const cut = { sizes: inBulk(1 + random.below(120)), pieceBytes: 1 + random.below(50) };
-      t.deepEqual(await outcomeOf(file, options, cut), expected, message);
-      rowCount += expected.rows.length;
-    }
-    t.true(rowCount > 200, `only ${rowCount} rows were loaded`);
-  });
+  test.serial(
+    `a damaged file in format ${format} gives one result, wherever it is cut and whichever reader takes it`,
+    async (t) => {
+      const random = new Random(SEED);
+      let rowCount = 0;
+      for (let round = 0; round < 120 * EFFORT; round++) {
+        const file = randomFile(random, format);
+        const options = {
+          format,
+          onError: random.chance(0.8) ? 'skip' : 'stop',
+          onDuplicate: random.pick(['skip', 'replace', 'error']),
+          null: random.pick([undefined, 'NA', '7']),
+        };
+        const message = JSON.stringify({ file: file.toString('latin1'), options });
+        const expected = await withoutKernel(() => outcomeOf(file, options, {}));
+        t.deepEqual(await outcomeOf(file, options, {}), expected, message);
+        const cut = { sizes: inBulk(1 + random.below(120)), pieceBytes: 1 + random.below(50) };
+        t.deepEqual(await outcomeOf(file, options, cut), expected, message);
+        rowCount += expected.rows.length;
+      }
+      t.true(rowCount > 200, `only ${rowCount} rows were loaded`);
+    },
+  );
 }
 
 test.serial('arbitrary bytes are loaded or refused, and leave no file behind', async (t) => {
   const random = new Random(SEED);
-  const starts = ['', 'id,t\n', 'id,t\n1,', '\x1f\x8b\x08\0', '\xff\xfe', '\xfe\xff', '\xef\xbb\xbf', '\xff\xfe\0\0', 'sep='];
+  const starts = [
+    '',
+    'id,t\n',
+    'id,t\n1,',
+    '\x1f\x8b\x08\0',
+    '\xff\xfe',
+    '\xfe\xff',
+    '\xef\xbb\xbf',
+    '\xff\xfe\0\0',
+    'sep=',
+  ];
   for (let round = 0; round < 200 * EFFORT; round++) {
-    const noise = Array.from({ length: random.below(80) }, () => random.pick([random.below(256), 0x0a, 0x2c, 0x22, 0x31]));
+    const noise = Array.from({ length: random.below(80) }, () =>
+      random.pick([random.below(256), 0x0a, 0x2c, 0x22, 0x31]),
+    );
     const file = Buffer.concat([Buffer.from(random.pick(starts), 'latin1'), Buffer.from(noise)]);
     const options = { format: random.pick(['H', 'V']), onError: random.pick(['skip', 'stop']) };
     await t.notThrowsAsync(outcomeOf(file, options, { sizes: inBulk(16) }), file.toString('hex'));

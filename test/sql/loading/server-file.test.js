@@ -9,7 +9,8 @@ const root = scratchDirectory();
 const loadDirectory = join(root, 'load');
 mkdirSync(join(loadDirectory, 'sub'), { recursive: true });
 mkdirSync(join(root, 'load-other'));
-for (const path of ['load/sub/in.csv', 'load/..dots.csv', 'outside.csv', 'load-other/x.csv']) writeFileSync(join(root, path), path);
+for (const path of ['load/sub/in.csv', 'load/..dots.csv', 'outside.csv', 'load-other/x.csv'])
+  writeFileSync(join(root, path), path);
 symlinkSync('sub/in.csv', join(loadDirectory, 'inner-link'));
 symlinkSync('../outside.csv', join(loadDirectory, 'outer-link'));
 symlinkSync('..', join(loadDirectory, 'up'));
@@ -23,13 +24,20 @@ async function read(path, access = {}) {
 }
 
 test('an admin reads files under the load directory, by any path that stays there', async (t) => {
-  for (const path of ['sub/in.csv', join(loadDirectory, 'sub/in.csv'), 'sub/../inner-link']) t.is(await read(path), 'load/sub/in.csv');
+  for (const path of ['sub/in.csv', join(loadDirectory, 'sub/in.csv'), 'sub/../inner-link'])
+    t.is(await read(path), 'load/sub/in.csv');
   t.is(await read('..dots.csv'), 'load/..dots.csv');
   t.is(await read('sub/in.csv', { loadDirectory: join(root, 'alias') }), 'load/sub/in.csv');
 });
 
 test('a path that leaves the directory is refused alike, whether or not its file exists', async (t) => {
-  for (const path of ['../outside.csv', '../absent.csv', join(root, 'load-other/x.csv'), 'outer-link', 'up/outside.csv']) {
+  for (const path of [
+    '../outside.csv',
+    '../absent.csv',
+    join(root, 'load-other/x.csv'),
+    'outer-link',
+    'up/outside.csv',
+  ]) {
     await t.throwsAsync(read(path), { code: '42501', message: /is not under the server's LOAD_DIRECTORY/ }, path);
   }
 });

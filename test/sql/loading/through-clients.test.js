@@ -1,0 +1,62 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { gzipSync } from 'node:zlib';
+import test from 'ava';
+import { execa } from 'execa';
+import { POSTGRES_BIN } from '../../support/postgres.js';
+import { requires } from '../../support/requires.js';
+import { scratchDirectory } from '../../support/scratch.js';
+import { startServer } from '../../support/server.js';
+
+const directory = scratchDirectory();
+const server = await startServer({ LOAD_DIRECTORY: directory });
+test.after.always(() => server.stop());
+
+function fileOf(name, content) {
+  writeFileSync(join(directory, name), content);
+  return join(directory, name);
+}
+
+const jag = (sql) => server.run('jag', ['-d', 'test', '--format', 'csv', '-c', sql]);
+
+test('jag loads a saved spreadsheet, and shows what was detected', async (t) => {
+  const text = '\ufeffSales\r\n\r\nID;Day;Price;Note\r\n1;03.04.2025;1.234,50;Zoë\r\n2;25.12.2025;0,5;\r\n';
+  const path = fileOf('sales.csv.gz', gzipSync(Buffer.from(text, 'utf16le')));
+  await server.query('create table sales (key: id int(8), value: day date, price float(10.2))');
+  const { stdout, stderr, exitCode } = await jag(`load file ${path} into sales; select * from sales`);
+  t.is(exitCode, 0, stderr);
+  t.regex(stdout, /id,day,price,note\n1,2025-04-03,1234.50,Zoë\n2,2025-12-25,0.50,$/);
+  t.regex(
+    stderr,
+    /detected gzip, encoding UTF-16LE.*2 lines above the header, separator semicolon, decimal comma.*date order dmy/,
+  );
+});
+
+test('a bad row deep in a large file fails jag with its place, and loads nothing', async (t) => {
+  const rows = Array.from({ length: 60_000 }, (_, i) => `${i},${i === 40_000 ? '4o' : i}\n`);
+  await server.query('create table ages (id int primary key, age int)');
+  const { stderr, exitCode } = await jag(`load file ${fileOf('ages.csv', `id,age\n${rows.join('')}`)} into ages`);
+  t.not(exitCode, 0);
+  t.regex(stderr, /line 40002, column "age": "4o" is not an integer; nothing was loaded/);
+  t.deepEqual(await server.query('select count(*)::int from ages'), [{ count: 0 }]);
+});
+
+test('the server itself reads a file under its load directory, and no other', async (t) => {
+  fileOf('local.txt', 'a,n=1\n');
+  await server.query('create table local (k text primary key, n int)');
+  await server.query("load file 'local.txt' into local format V");
+  t.deepEqual(await server.query('select * from local'), [{ k: 'a', n: 1 }]);
+  await t.throwsAsync(server.query("copy local from '../elsewhere.txt'"), { code: '42501' });
+});
+
+if (requires({ psql: POSTGRES_BIN })) {
+  test("psql's \\copy goes in and out", async (t) => {
+    const csv = 'id,t\n1,"a,""b""\nc"\n2,\n3,""\n';
+    const [input, output] = [fileOf('in.csv', csv), join(directory, 'out.csv')];
+    await server.query('create table notes (id int primary key, t text)');
+    const commands = ['-c', `\\copy notes from '${input}' csv header`, '-c', `\\copy notes to '${output}' csv header`];
+    const { stdout } = await execa(join(POSTGRES_BIN, 'psql'), ['-X', ...commands], { env: server.env });
+    t.is(stdout, 'COPY 3\nCOPY 3');
+    t.is(readFileSync(output, 'utf8'), csv);
+  });
+}
