@@ -2,6 +2,8 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'ava';
 import { readTopologyFile } from '#dist/provision/topology/topology-file.js';
+import { examplesOf } from '../../support/doc-examples.js';
+import { planOf } from '../../support/plans.js';
 import { scratchDirectory } from '../../support/scratch.js';
 
 const directory = scratchDirectory();
@@ -74,4 +76,9 @@ test('a bad line of host.conf is named', (t) => {
 
 test('a missing file is named', (t) => {
   t.throws(() => readTopologyFile(join(directory, 'absent.yaml')), { message: /absent\.yaml does not exist/ });
+});
+
+test('the example in docs/topology.md can be planned', (t) => {
+  const { servers, volume } = planOf(read(examplesOf('topology.md', 'yaml')[0]));
+  t.deepEqual([servers.length, volume.arbiter], [3, true]);
 });
