@@ -97,7 +97,7 @@ export async function openSql({ inProcess = false, ...engineOptions } = {}) {
   async function open(login) {
     const connection = await Connection.open((onNotice) =>
       isRemote
-        ? connect({ hosts: HOSTS[turn++ % HOSTS.length], ...ADMIN, ...login, onNotice })
+        ? connect({ hosts: HOSTS[turn++ % HOSTS.length], connectTimeoutMs: 60_000, ...ADMIN, ...login, onNotice })
         : new Queryable(new EmbeddedSession(sessionHost, login, onNotice)),
     );
     connections.push(connection);

@@ -1,4 +1,5 @@
 import type { Catalog } from '../../engine/catalog/catalog.js';
+import type { Index, Table } from '../../engine/catalog/schema.js';
 import type { FormatSettings } from '../../types/format-settings.js';
 import type { Value } from '../../types/value.js';
 
@@ -28,6 +29,8 @@ export interface SessionInfo {
   readonly processId: number;
   /** The catalog as the running statement sees it. */
   catalog(): Catalog;
+  /** Roughly what a table, or one of its indexes, takes on disk. */
+  sizeBytesOf(table: Table, index?: Index): number;
   /** The settings that this user may see. */
   settings(): readonly SettingInfo[];
   /** As SET, or SET LOCAL. Returns the new value. */

@@ -93,7 +93,7 @@ export function runControl(
       if (statement.what === 'all') discardAll(state);
       return { tag: `DISCARD ${statement.what.toUpperCase()}` };
     case 'use':
-      return then(runner.catchUp(), () => {
+      return then(runner.catchUp(false), () => {
         identity.use(transaction.catalog, statement.database);
         return { tag: 'USE' };
       });

@@ -34,7 +34,7 @@ export class Dispatcher {
         return new Prepared(text, parsed, types, columns, isSimple);
       });
     }
-    return then(this.runner.catchUp(), () => {
+    return then(this.runner.catchUp(parsed.demands.writes), () => {
       const { parameterTypes, columns } = this.runner.describe(parsed);
       return new Prepared(text, parsed, parameterTypes, columns, isSimple);
     });
@@ -44,7 +44,7 @@ export class Dispatcher {
   run(prepared: Prepared, parsed: Parsed, parameters: readonly Value[], isLast: boolean): Outcome | Promise<Outcome> {
     this.admit(parsed);
     if (parsed.kind === 'control') return runControl(this, prepared, parsed.statement, parameters, isLast);
-    const behind = this.runner.catchUp();
+    const behind = this.runner.catchUp(parsed.demands.writes);
     if (behind === undefined) return this.runner.run(prepared, parsed, parameters, isLast);
     return behind.then(() => this.runner.run(prepared, parsed, parameters, isLast));
   }

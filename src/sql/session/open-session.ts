@@ -38,6 +38,10 @@ class OpenSession implements Session {
     return this.state.transaction.status;
   }
 
+  get hasHeldPortal(): boolean {
+    return this.state.transaction.portals.hasHeld;
+  }
+
   get formatSettings(): FormatSettings {
     return this.state.settings.active.format;
   }

@@ -44,6 +44,10 @@ export class Portals {
   private readonly streams = new Set<BatchStream>();
   private readonly closing = new Set<Promise<unknown>>();
 
+  get hasHeld(): boolean {
+    return this.named.size > 0 && [...this.named.values()].some(({ isHeld }) => isHeld);
+  }
+
   /** `noun` is what the client calls it. */
   get(name: string, noun: 'portal' | 'cursor'): BoundPortal {
     const portal = name === '' ? this.unnamed : this.named.get(name);

@@ -1,9 +1,9 @@
 import type { FormatSettings } from '../../types/format-settings.js';
-import { SqlError, SqlState } from '../../types/sql-error.js';
+import { notSupported, SqlError, SqlState } from '../../types/sql-error.js';
 import type { SettingInfo } from '../expressions/context.js';
 import type { SessionClient } from './session-client.js';
 import type { HostSettings, SessionHost } from './session-host.js';
-import { durationMs, MESSAGE_LEVELS, SETTING_DEFINITIONS } from './setting-definitions.js';
+import { durationMs, MESSAGE_LEVELS, MISSING_SETTING, SETTING_DEFINITIONS } from './setting-definitions.js';
 
 const MAX_VALUES = 256;
 const MAX_VALUE_LENGTH = 4096;
@@ -162,6 +162,7 @@ function withValue(values: Values, name: string, value: string | undefined): Val
 }
 
 function unrecognized(name: string): SqlError {
+  if (MISSING_SETTING.test(name)) return notSupported(`the setting "${name}"`);
   return new SqlError(SqlState.undefinedObject, `unrecognized configuration parameter "${name}"`, {
     hint: 'List the settings with "show all".',
   });

@@ -1,4 +1,5 @@
 import type { Catalog } from '../../engine/catalog/catalog.js';
+import type { Index, Table } from '../../engine/catalog/schema.js';
 import type { Engine } from '../../engine/engine.js';
 import { SqlError, SqlState } from '../../types/sql-error.js';
 import type { Value } from '../../types/value.js';
@@ -78,6 +79,10 @@ class SqlSessionInfo implements SessionInfo {
 
   catalog(): Catalog {
     return this.state.transaction.catalog;
+  }
+
+  sizeBytesOf(table: Table, index?: Index): number {
+    return this.state.transaction.glance((snapshot) => snapshot.view().read(table, index).sizeBytes());
   }
 
   settings(): readonly SettingInfo[] {

@@ -51,6 +51,17 @@ export class SessionTransaction {
     return this.snapshot;
   }
 
+  /** Looks at the transaction's snapshot or, if it has none yet, at one that is given up at once. */
+  glance<T>(look: (snapshot: Transaction) => T): T {
+    if (this.snapshot !== undefined) return look(this.snapshot);
+    const snapshot = this.engine.begin();
+    try {
+      return look(snapshot);
+    } finally {
+      snapshot.rollback();
+    }
+  }
+
   /** It has ended even if this fails. */
   commit(signal: AbortSignal): Pending {
     const { snapshot } = this;

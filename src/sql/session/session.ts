@@ -41,6 +41,8 @@ export interface Activity {
  */
 export interface Session {
   readonly transactionStatus: TransactionStatus;
+  /** Whether a portal that `hold_portals` has kept open pins a snapshot, as an open transaction does. */
+  readonly hasHeldPortal: boolean;
   readonly formatSettings: FormatSettings;
   /** Zero is no limit. Enforcing it is left to whoever holds the connection. */
   readonly idleTransactionTimeoutMs: number;

@@ -240,6 +240,10 @@ const DEFINITIONS: readonly SettingDefinition[] = [
   },
 ];
 
+/** The settings of PostgreSQL's that sessions commonly change, and that Jaguar has nothing like. */
+export const MISSING_SETTING =
+  /^((enable|jit|log|geqo|tcp|vacuum|max_parallel|lc)(_\w+)?|\w+_(mem|cost|buffers|tablespaces?|collapse_limit)|row_security|check_function_bodies|xmloption|escape_string_warning|backslash_quote|default_table_access_method|session_replication_role|plan_cache_mode|effective_cache_size|deadlock_timeout|(idle_session|transaction)_timeout)$/;
+
 /** By their names in lower case. */
 export const SETTING_DEFINITIONS: ReadonlyMap<string, SettingDefinition> = new Map(
   DEFINITIONS.map((definition) => [definition.name.toLowerCase(), definition]),

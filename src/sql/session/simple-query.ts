@@ -20,7 +20,7 @@ export function runSimpleQuery(dispatcher: Dispatcher, text: string): Pending {
   const done =
     shape === undefined
       ? runAsWritten(dispatcher, text)
-      : then(dispatcher.runner.catchUp(), () => {
+      : then(dispatcher.runner.catchUp(shape.parsed.demands.writes), () => {
           const portal = bindLiterals(dispatcher, text, shape.parsed, shape.literals);
           return portal === undefined ? runAsWritten(dispatcher, text) : run(dispatcher, portal, true);
         });

@@ -26,10 +26,10 @@ export class StatementRunner {
     this.isCaughtUp = false;
   }
 
-  /** Wait for it before `describe` or `run`. */
-  catchUp(): Pending {
+  /** Wait for it before `describe` or `run`. `stale_reads` does not excuse a write, which could miss its rows. */
+  catchUp(isForWrite: boolean): Pending {
     const { engine, transaction, settings, interruption } = this.state;
-    if (this.isCaughtUp || transaction.hasSnapshot || settings.active.staleReads) return undefined;
+    if (this.isCaughtUp || transaction.hasSnapshot || (settings.active.staleReads && !isForWrite)) return undefined;
     this.isCaughtUp = true;
     const pending = engine.catchUp();
     return pending && abortable(pending, interruption.signal);
@@ -39,13 +39,7 @@ export class StatementRunner {
   describe(parsed: ParsedStatement): Command {
     const { engine, identity, transaction } = this.state;
     identity.checkUser(engine.catalog());
-    if (transaction.hasSnapshot) return parsed.compile(this.surroundings(transaction.join())).command;
-    const glance = engine.begin();
-    try {
-      return parsed.compile(this.surroundings(glance)).command;
-    } finally {
-      glance.rollback();
-    }
+    return transaction.glance((snapshot) => parsed.compile(this.surroundings(snapshot)).command);
   }
 
   /** `isLast` says that an implicit transaction ends after this statement. If it writes, it is then committed here. */
@@ -82,7 +76,7 @@ export class StatementRunner {
   /** Starts a query on a snapshot of its own, which lasts as long as its rows do, whatever else the session runs. */
   async runDetached(prepared: Prepared, parsed: ParsedStatement, parameters: readonly Value[]): Promise<Outcome> {
     const { engine, interruption } = this.state;
-    await this.catchUp();
+    await this.catchUp(false);
     this.authorize(parsed.demands);
     const stop = new AbortController();
     const transaction = engine.begin();

@@ -26,7 +26,7 @@ async function during(work, observe) {
   await Promise.all([finished, observing()]);
 }
 
-test('concurrent transfers between two tables always show the same total', async (t) => {
+test.serial('concurrent transfers between two tables always show the same total', async (t) => {
   const sql = await sqlFor(t, { tuning: TINY });
   for (const table of ['current', 'savings']) {
     await sql.run(
@@ -64,7 +64,7 @@ test('concurrent transfers between two tables always show the same total', async
   t.is(Number(await sql.value('select sum(balance) from savings')), 500 + moved);
 });
 
-test('32 clients incrementing one row see no error and lose no count', async (t) => {
+test.serial('32 clients incrementing one row see no error and lose no count', async (t) => {
   const sql = await sqlFor(t);
   await sql.run('create table counter (id int primary key, n int); insert into counter values (1, 0)');
   const rounds = 6 * EFFORT;
@@ -86,7 +86,7 @@ test('32 clients incrementing one row see no error and lose no count', async (t)
   );
 });
 
-test('of clients that race to make one thing, exactly one succeeds', async (t) => {
+test.serial('of clients that race to make one thing, exactly one succeeds', async (t) => {
   const sql = await sqlFor(t);
   const outcomes = async (text) => {
     const codes = await onSessions(sql, 8, (session, number) =>
@@ -103,7 +103,7 @@ test('of clients that race to make one thing, exactly one succeeds', async (t) =
   t.is(await outcomes('create table if not exists u (a int)'), 'done '.repeat(8).trim());
 });
 
-test('indexes and columns added while writes go on stay exact', async (t) => {
+test.serial('indexes and columns added while writes go on stay exact', async (t) => {
   const sql = await sqlFor(t, { tuning: TINY });
   await sql.run(
     'create table t (id int primary key, a int, b text); insert into t select n, n % 7, n::text from generate_series(1, 400) n',
@@ -136,7 +136,7 @@ test('indexes and columns added while writes go on stay exact', async (t) => {
   t.deepEqual(await sql.rows('check database'), []);
 });
 
-test('a transaction larger than memory is still all or nothing', async (t) => {
+test.serial('a transaction larger than memory is still all or nothing', async (t) => {
   const sql = await sqlFor(t, { tuning: { transactionBytes: 2 ** 16 } });
   const summary = () => sql.rows('select count(*), min(id), sum(length(s)) from t');
   await sql.run(
@@ -151,7 +151,7 @@ test('a transaction larger than memory is still all or nothing', async (t) => {
   t.deepEqual(await summary(), [['8000', '2', '2408000']]);
 });
 
-test('a statement that outlasts statement_timeout is undone, and the session goes on', async (t) => {
+test.serial('a statement that outlasts statement_timeout is undone, and the session goes on', async (t) => {
   const sql = await sqlFor(t);
   await sql.run('create table t (n bigint); set statement_timeout = 20');
   const { code, message } = await sql.error('insert into t select n from generate_series(1, 100000000000) n');
@@ -160,7 +160,7 @@ test('a statement that outlasts statement_timeout is undone, and the session goe
   t.is(await sql.value('select count(*) from t'), '0');
 });
 
-test('cancelling a statement fails its transaction', async (t) => {
+test.serial('cancelling a statement fails its transaction', async (t) => {
   const sql = await sqlFor(t);
   await sql.run('create table t (n int)');
   await sql.run('begin; insert into t values (1)');
@@ -176,7 +176,7 @@ test('cancelling a statement fails its transaction', async (t) => {
   t.is(await sql.value('select count(*) from t'), '0');
 });
 
-test('kill query stops the statement that the process list shows', async (t) => {
+test.serial('kill query stops the statement that the process list shows', async (t) => {
   const sql = await sqlFor(t, { inProcess: true });
   const failure = (await sql.connect()).code(ENDLESS);
   let running;
@@ -186,7 +186,7 @@ test('kill query stops the statement that the process list shows', async (t) => 
   t.is(await failure, '57014');
 });
 
-test('now() stands still in a transaction', async (t) => {
+test.serial('now() stands still in a transaction', async (t) => {
   const sql = await sqlFor(t);
   await sql.run('begin');
   const first = await sql.value('select now()');

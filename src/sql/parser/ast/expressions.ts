@@ -15,12 +15,6 @@ export interface QualifiedName extends Name {
   readonly database?: string;
 }
 
-export interface TypeName extends Positioned {
-  readonly name: string;
-  readonly isArray: boolean;
-  readonly columnType?: DataType;
-}
-
 /**
  * Parentheses leave no node. Syntax that stands for a function becomes a call: `extract('year', d)`,
  * `substring(s, from, for)`, `strpos(s, part)`, `btrim`, `ltrim`, `rtrim`, `overlay`, `timezone(zone, t)`,
@@ -170,7 +164,6 @@ export interface Cast extends Positioned {
   readonly kind: 'cast';
   readonly operand: Expression;
   readonly target: DataType;
-  readonly type: TypeName;
 }
 
 /** A function or an aggregate. */

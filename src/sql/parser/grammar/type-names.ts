@@ -50,9 +50,7 @@ export function parseColumnType(cursor: TokenCursor): ColumnType {
 }
 
 export function castTo(target: DataType, operand: Expression, position: number): Cast {
-  const isArray = target.kind === 'array';
-  const type = { position, name: target.kind, isArray, columnType: isArray ? target.element : target };
-  return { kind: 'cast', position, operand, target, type };
+  return { kind: 'cast', position, operand, target };
 }
 
 export function typeAt(position: number, name: string, modifiers: readonly number[] = []): DataType {

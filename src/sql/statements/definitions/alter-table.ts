@@ -34,7 +34,11 @@ export async function alterTable(
     return;
   }
   let table = requireTable(context, name);
-  for (const action of actions) table = await apply(context, table, action);
+  const slice = new TimeSlice(context.signal);
+  for (const action of actions) {
+    table = await apply(context, table, action);
+    await slice.pause();
+  }
 }
 
 /** Gives the table as it has been saved. */

@@ -8,12 +8,21 @@ import { columnPositions } from '../relations.js';
 import type { StatementContext } from '../statement-context.js';
 
 export const MAX_KEY_COLUMNS = 32;
+const MAX_INDEXES = 256;
+/** A table's whole definition goes into one entry of the log. */
+const MAX_DEFAULT_LENGTH = 8192;
 /** A made-up name is cut to this many characters, as in PostgreSQL. */
 const MAX_GENERATED_NAME_LENGTH = 63;
 
 export function columnOf(context: StatementContext, definition: ColumnDefinition): Column {
   const { name, type, notNull } = definition;
   if (definition.default === undefined) return { name, type, notNull };
+  if (definition.default.text.length > MAX_DEFAULT_LENGTH) {
+    throw new SqlError(
+      SqlState.programLimitExceeded,
+      `the default of column "${name}" is longer than ${MAX_DEFAULT_LENGTH} characters`,
+    );
+  }
   compileDefault(definition.default.expression, definition, context.evaluation);
   return { name, type, notNull, default: definition.default.text };
 }
@@ -62,6 +71,9 @@ export function withUniqueConstraint(context: StatementContext, table: Table, co
 export function withIndex(context: StatementContext, table: Table, index: Omit<Index, 'id' | 'treeId'>): Table {
   const { transaction } = context;
   checkKeyWidth(index.columns.length);
+  if (table.indexes.length >= MAX_INDEXES) {
+    throw new SqlError(SqlState.programLimitExceeded, `a table can have at most ${MAX_INDEXES} indexes`);
+  }
   if (isNameTaken(context, table, index.name)) throw duplicateRelation(index.name);
   return { ...table, indexes: [...table.indexes, { id: transaction.newId(), ...index, treeId: transaction.newId() }] };
 }

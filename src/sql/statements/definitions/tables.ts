@@ -57,5 +57,6 @@ export function dropTables(context: StatementContext, names: readonly QualifiedN
 }
 
 export function truncateTables(context: StatementContext, names: readonly QualifiedName[]): void {
-  for (const name of names) saveTable(context, withEmptyTrees(context, requireTable(context, name)));
+  const tables = new Set(names.map((name) => requireTable(context, name)));
+  for (const table of tables) saveTable(context, withEmptyTrees(context, table));
 }
