@@ -5,10 +5,15 @@ import { printableLines } from '../cli/support/printable.js';
 import { backUp } from '../engine/backup/back-up.js';
 import { checkDatabase } from '../engine/backup/check-database.js';
 import { restore } from '../engine/backup/restore.js';
+import type { Engine } from '../engine/engine.js';
 import { ADMIN_USER } from '../server/config/admin-password.js';
 import { readSettings } from '../server/config/config-file.js';
 import type { Home } from '../server/config/home.js';
-import { connectAsOwner, openDatabase } from '../server/open-database.js';
+import type { Settings } from '../server/config/schema.js';
+import { hostSettingsOf } from '../server/configuration.js';
+import { openDatabase } from '../server/open-database.js';
+import { LocalConnection } from '../sql/session/local-connection.js';
+import type { SessionHost } from '../sql/session/session-host.js';
 import { SqlError } from '../types/sql-error.js';
 import type { Target } from './target.js';
 
@@ -27,7 +32,7 @@ export async function openFiles(home: Home, mayCreate: boolean): Promise<Target>
   };
   const engineHost = await openDatabase(home, settings, { poolThreads: 0, report }).catch(rethrowWithHint);
   const { engine } = engineHost;
-  const owner = connectAsOwner(engineHost, settings);
+  const owner = connectAsOwner(engine, settings);
   return {
     execute: async (sql) => void (await owner.query(sql).catch(rethrowWithHint)),
     backUp: (output, signal) =>
@@ -37,6 +42,16 @@ export async function openFiles(home: Home, mayCreate: boolean): Promise<Target>
     check: () => checkDatabase(engine).catch(rethrowWithHint),
     close: () => owner.close().finally(() => engineHost.close()),
   };
+}
+
+/** A session for whoever owns the files. No password, licence or time limit stands in its way. */
+function connectAsOwner(engine: Engine, settings: Settings): LocalConnection {
+  const host: SessionHost = {
+    settings: hostSettingsOf({ settings: { ...settings, STATEMENT_TIMEOUT: 0 }, writeRefusal: undefined }),
+    processes: async () => [],
+    kill: async () => false,
+  };
+  return new LocalConnection(engine, host, { processId: 0, user: undefined, database: undefined, settings: new Map() });
 }
 
 /** Files that root made in another user's directory would stop that user's server later. */

@@ -7,7 +7,7 @@ import type { ScanLimits } from '../engine/engine.js';
 import type { HostSettings } from '../sql/session/session-host.js';
 import { SqlError, type SqlErrorData } from '../types/sql-error.js';
 import type { WireSettings } from '../wire/wire-host.js';
-import { SETTING_NAMES, type SettingName, type Settings } from './config/schema.js';
+import type { SettingName, Settings } from './config/schema.js';
 import { ServerError } from './server-error.js';
 
 export const MEGABYTE = 1 << 20;
@@ -74,7 +74,7 @@ export function hostSettingsOf({ settings, writeRefusal }: Omit<LiveConfiguratio
     idleTransactionTimeoutMs: millisecondsOf(settings.IDLE_TRANSACTION_TIMEOUT),
     loadDirectory: settings.LOAD_DIRECTORY,
     writeRefusal: writeRefusal && SqlError.fromData(writeRefusal),
-    configuration: new Map(SETTING_NAMES.map((name) => [name, settingText(settings[name])])),
+    configuration: new Map(Object.entries(settings).map(([name, value]) => [name, settingText(value)])),
   };
 }
 

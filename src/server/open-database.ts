@@ -1,9 +1,7 @@
 import { EngineHost, type EngineOptions } from '../engine/engine-host.js';
-import { LocalConnection } from '../sql/session/local-connection.js';
-import type { SessionHost } from '../sql/session/session-host.js';
 import type { Home } from './config/home.js';
 import type { Settings } from './config/schema.js';
-import { hostSettingsOf, MEGABYTE, readNamedFile, scanLimitsOf } from './configuration.js';
+import { MEGABYTE, readNamedFile, scanLimitsOf } from './configuration.js';
 import { createFirstAccounts } from './first-start.js';
 import { requireMount } from './require-mount.js';
 
@@ -24,24 +22,13 @@ export async function openDatabase(
     report,
   });
   try {
-    const owner = connectAsOwner(engineHost, settings);
-    const isNew = await createFirstAccounts(owner, home).finally(() => owner.close());
+    const isNew = await createFirstAccounts(engineHost.engine, home);
     if (isNew) report('info', `set up a new database; the admin's password is in ${home.adminPasswordFile}`);
     return engineHost;
   } catch (error) {
     await engineHost.close();
     throw error;
   }
-}
-
-/** A session for whoever owns the files. No password, licence or time limit stands in its way. */
-export function connectAsOwner({ engine }: EngineHost, settings: Settings): LocalConnection {
-  const host: SessionHost = {
-    settings: hostSettingsOf({ settings: { ...settings, STATEMENT_TIMEOUT: 0 }, writeRefusal: undefined }),
-    processes: async () => [],
-    kill: async () => false,
-  };
-  return new LocalConnection(engine, host, { processId: 0, user: undefined, database: undefined, settings: new Map() });
 }
 
 function etcdOptionsOf(settings: Settings): EngineOptions['etcd'] {

@@ -4,8 +4,8 @@ import test from 'ava';
 import { scratchDirectory } from '../support/scratch.js';
 import { installServer, startServer } from '../support/server.js';
 
-const source = await startServer();
-const target = await installServer();
+const source = await startServer({ SESSION_THREADS: 1 });
+const target = await installServer({ SESSION_THREADS: 1 });
 test.after.always(() => Promise.all([source.stop(), target.stop()]));
 
 const directory = scratchDirectory();
@@ -63,7 +63,7 @@ test.serial('with the servers stopped, backup, restore and check work on the fil
   await Promise.all([source.stop(), target.stop()]);
   const folder = scratchDirectory();
   t.is((await source.run('jadmin', ['backup', folder])).exitCode, 0);
-  const fresh = await installServer();
+  const fresh = await installServer({ SESSION_THREADS: 1 });
   t.like(await fresh.run('jadmin', ['restore', folder]), { exitCode: 0, stderr: '' });
   await fresh.start();
   t.deepEqual(await fresh.query(TOTALS), [{ accounts: 20_000, total: 2_000_000 }]);

@@ -8,7 +8,7 @@ const ROWS_IN_A_STATEMENT = 3;
 
 test('kill -9 during inserts loses no acknowledged row and shows no half statement', async (t) => {
   const random = new Random(SEED);
-  const server = await startServer();
+  const server = await startServer({ SESSION_THREADS: 1 });
   t.teardown(() => server.stop());
   await server.query('create table t (statement int, part int, filler text, primary key (part, statement))');
   const acknowledged = [];
@@ -49,7 +49,7 @@ test('kill -9 during inserts loses no acknowledged row and shows no half stateme
 
 test('kill -9 during a load leaves all of it or none, and keeps a load that was acknowledged', async (t) => {
   const rowCount = 150_000;
-  const server = await startServer();
+  const server = await startServer({ SESSION_THREADS: 1 });
   t.teardown(() => server.stop());
   await server.query('create table t (load int, k int, v text, primary key (k, load))');
   const sendLoad = async (load, ...ending) => {

@@ -5,7 +5,7 @@ import { generateIssuerKey, issuerOf } from '#dist/license/issuer.js';
 import { signLicense } from '#dist/license/license.js';
 import { licenseFiles, readInstallationId } from '#dist/license/license-files.js';
 import { LicenseGuard } from '#dist/server/license-guard.js';
-import { installServer, until } from '../support/server.js';
+import { installServer, startServer, until } from '../support/server.js';
 
 const DAY_MS = 86_400_000;
 
@@ -34,7 +34,7 @@ test('a missing or tampered licence stops the start, with the steps to get one',
 });
 
 test('a server started with an expired licence serves reads and backups until a new one and SIGHUP', async (t) => {
-  const server = await (await installServer()).start();
+  const server = await startServer({ SESSION_THREADS: 1 });
   t.teardown(() => server.stop());
   await server.query('create table t (k int primary key)');
   installLicense(server, -DAY_MS);

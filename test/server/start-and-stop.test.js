@@ -10,8 +10,11 @@ import { installServer, startServer, until } from '../support/server.js';
 import { ENDLESS_QUERY, untilState, wireClient } from '../support/shared-server.js';
 import { errorOf, query, WireClient } from '../support/wire-client.js';
 
+/** These tests start many servers, and a thread costs more to start than they ask of it. */
+const SMALL = { SESSION_THREADS: 1, POOL_THREADS: 1 };
+
 async function installed(t, settings) {
-  const server = await installServer(settings);
+  const server = await installServer({ ...SMALL, ...settings });
   t.teardown(() => runningServerPid(server.home) && server.run('jdbstop'));
   return server;
 }
@@ -61,7 +64,7 @@ test('a stale pid file fools neither command, even when its number is alive agai
 });
 
 test('jdbstop kills a server that does not respond, and says so', async (t) => {
-  const server = await startServer();
+  const server = await startServer(SMALL);
   process.kill(server.pid, 'SIGSTOP');
   const { exitCode, stderr } = await server.run('jdbstop', ['--timeout', '1']);
   t.deepEqual([exitCode, runningServerPid(server.home)], [0, undefined]);
@@ -69,7 +72,7 @@ test('jdbstop kills a server that does not respond, and says so', async (t) => {
 });
 
 test('SIGTERM tells every client why, and rolls back what is open', async (t) => {
-  const server = await startServer();
+  const server = await startServer(SMALL);
   await server.query('create table t (k int primary key)');
   const [idle, open, busy, copying] = await Promise.all([1, 2, 3, 4].map(() => wireClient(t, server)));
   const silent = await WireClient.open(server.port);
@@ -98,7 +101,7 @@ test('a bad configuration is reported with its line', async (t) => {
 });
 
 test('a second server on the same data is refused', async (t) => {
-  const first = await startServer();
+  const first = await startServer(SMALL);
   t.teardown(() => first.stop());
   const dataDirectory = join(first.home.root, 'data');
   t.true((await refusalToStart(t, await installed(t, { DATA_DIRECTORY: dataDirectory }))).includes(dataDirectory));

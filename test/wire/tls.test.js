@@ -4,6 +4,7 @@ import { execa } from 'execa';
 import { makeCertificate } from '../support/certificate.js';
 import { findProgram } from '../support/find-program.js';
 import { requires } from '../support/requires.js';
+import { installServer } from '../support/server.js';
 import { ENDLESS_QUERY, sharedServer, untilState } from '../support/shared-server.js';
 import {
   COPY_DONE,
@@ -16,6 +17,9 @@ import {
   tagsOf,
   WireClient,
 } from '../support/wire-client.js';
+
+const EVERY_CLIENT_IS_REMOTE = `import { Socket } from 'node:net';
+  Socket.prototype._getpeername = () => ({ address: 'elsewhere' });`;
 
 if (requires({ openssl: findProgram('openssl'), psql: findProgram('psql') })) {
   const first = await makeCertificate('first');
@@ -71,6 +75,22 @@ if (requires({ openssl: findProgram('openssl'), psql: findProgram('psql') })) {
     t.is(await client.send(Buffer.from('this is not a ClientHello')).bytes(1000), undefined);
     t.deepEqual(rowsOf(await (await secureClient(t)).query('select 1')), [['1']]);
   });
+
+  test.serial(
+    'REQUIRE_TLS turns away a plain client from beyond loopback, before it can send a password',
+    async (t) => {
+      const strict = await installServer({ ...first.settings, REQUIRE_TLS: true, SESSION_THREADS: 1 });
+      await strict.start({
+        nodeOptions: ['--import', `data:text/javascript,${encodeURIComponent(EVERY_CLIENT_IS_REMOTE)}`],
+      });
+      t.teardown(() => strict.stop());
+      await t.throwsAsync(strict.connect(), {
+        code: '28000',
+        message: 'this server requires TLS of clients at elsewhere',
+      });
+      await (await strict.connect({ ssl: { ca: first.ca, servername: 'localhost' } })).end();
+    },
+  );
 
   test.serial(
     'SIGHUP takes on a new certificate, keeps the old one if the new is bad, and spares open sessions',

@@ -30,7 +30,8 @@ export function parseSettings(text: string, home: Home): Settings {
   }
   if (!parsed.success || problems.length > 0) throw new ConfigError(home.configFile, problems);
 
-  const settings = parsed.data;
+  // Every key is present, so that a thread can list the settings without loading the schema.
+  const settings = { ...Object.fromEntries(SETTING_NAMES.map((name) => [name, undefined])), ...parsed.data };
   for (const name of PATH_SETTINGS) {
     const path = settings[name];
     if (path !== undefined) settings[name] = resolve(home.root, path);

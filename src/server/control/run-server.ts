@@ -26,7 +26,10 @@ export async function runServer(home: Home): Promise<void> {
     });
   });
 
-  const { server, log } = await starting;
+  // A start can wait long for etcd or a mount, and giving it up is no worse for the data than a crash.
+  const started = await Promise.race([starting, stopSignal]);
+  if (typeof started === 'string') return;
+  const { server, log } = started;
   log.write('lifecycle', `stopping on ${await stopSignal}`);
   await server.stop();
 }

@@ -99,7 +99,7 @@ export class SessionPool {
   private handOutWaiting(): void {
     if (this.running.size === 0 || this.isStopping) return;
     for (const [processId, socket] of this.waiting) {
-      const emptiest = [...this.running].reduce((a, b) => (b.processIds.size < a.processIds.size ? b : a));
+      const emptiest = [...this.running].reduce((a, b) => (b.load < a.load ? b : a));
       emptiest.adopt(socket, processId);
     }
     this.waiting.clear();

@@ -11,6 +11,9 @@ import type { MainMethods, ServerMethods, SessionThreadData, SessionThreadMethod
 /** A thread whose heap runs away dies alone at this size, before the kernel ends the whole server. */
 const MAX_HEAP_MEGABYTES = 768;
 const MAX_YOUNG_HEAP_MEGABYTES = 24;
+const PING_INTERVAL_MS = 1000;
+/** Longer than a silent GlusterFS brick can hold up a read. */
+const MAX_MISSED_PINGS = 60;
 /** How long statements get to stop when the server does. */
 const DRAIN_TIMEOUT_MS = 5000;
 
@@ -34,6 +37,10 @@ export class SessionThread {
   readonly exited: Promise<Error>;
   private readonly worker: Worker;
   private readonly handoff = new HandoffSender();
+  /** Undefined when the last ping has been answered. Counting them, not the time, forgives a paused process. */
+  private missedPings: number | undefined;
+  private watchdog: NodeJS.Timeout | undefined;
+  private causeOfDeath: Error | undefined;
 
   constructor(private readonly options: SessionThreadOptions) {
     const { engineHost, configuration, counters, log } = options;
@@ -63,20 +70,28 @@ export class SessionThread {
         Atomics.sub(logBacklog, 0, 1);
       },
     });
+    this.worker.on('error', (error: Error) => {
+      this.causeOfDeath = error;
+    });
     this.exited = new Promise((resolve) => {
-      let cause: Error | undefined;
-      this.worker.on('error', (error: Error) => {
-        cause = error;
-      });
       this.worker.once('exit', (code) => {
+        clearInterval(this.watchdog);
         link.release();
         this.handoff.close();
         this.peer.abandon();
         for (const processId of this.processIds) this.forget(processId);
-        resolve(cause ?? new Error(`a session thread exited with code ${code}`));
+        resolve(this.causeOfDeath ?? new Error(`a session thread exited with code ${code}`));
       });
     });
-    this.started = Promise.race([this.handoff.connected, this.exited.then((cause) => Promise.reject(cause))]);
+    const connected = this.handoff.connected.then(() => {
+      this.watchdog = setInterval(() => this.watch(), PING_INTERVAL_MS).unref();
+    });
+    this.started = Promise.race([connected, this.exited.then((cause) => Promise.reject(cause))]);
+  }
+
+  /** What a new connection would have to share. A thread that does not answer is the last choice. */
+  get load(): number {
+    return this.missedPings ? Number.POSITIVE_INFINITY : this.processIds.size;
   }
 
   adopt(socket: Socket, processId: number): void {
@@ -92,6 +107,21 @@ export class SessionThread {
     ]);
     await this.worker.terminate();
     await this.exited;
+  }
+
+  private watch(): void {
+    if (this.missedPings === undefined) {
+      this.missedPings = 0;
+      const answered = (): void => {
+        this.missedPings = undefined;
+      };
+      this.peer.call('ping').then(answered, answered);
+    } else if (++this.missedPings === 1) {
+      this.options.log.write('slowStatement', 'a session thread is not responding; new connections go to the others');
+    } else if (this.missedPings === MAX_MISSED_PINGS) {
+      this.causeOfDeath = new Error(`the thread did not respond for ${(MAX_MISSED_PINGS * PING_INTERVAL_MS) / 1000} s`);
+      void this.worker.terminate();
+    }
   }
 
   private forget(processId: number): void {

@@ -21,6 +21,7 @@ export class ThreadConnections {
 
   constructor(engine: Engine, port: MessagePort, data: SessionThreadData) {
     this.main = new Peer<MainMethods, SessionThreadMethods>(port, {
+      ping: () => undefined,
       configure: (configuration) => {
         this.log.level = configuration.settings.RAY_LOG_LEVEL;
         this.host.configure(configuration);

@@ -37,6 +37,7 @@ export interface MainMethods extends ServerMethods {
 }
 
 export interface SessionThreadMethods {
+  ping(): void;
   configure(configuration: LiveConfiguration): void;
   processes(): ProcessInfo[];
   interrupt(processId: number, interruption: Interruption): boolean;

@@ -1,12 +1,15 @@
-import { readdirSync } from 'node:fs';
+import { existsSync, readdirSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import test from 'ava';
+import { freePort } from '../../support/postgres.js';
 import { installServer, until } from '../../support/server.js';
 import { wireClient } from '../../support/shared-server.js';
 import { errorOf, rowsOf, tagsOf, WireClient } from '../../support/wire-client.js';
 
-const server = await installServer({ SESSION_THREADS: 2, MAX_CONNECTIONS: 1000 });
-await server.start({ nodeOptions: ['--import', fileURLToPath(new URL('kill-thread-on-signal.js', import.meta.url))] });
+const metricsPort = await freePort();
+const server = await installServer({ SESSION_THREADS: 2, RAY_LOG_LEVEL: 4, METRICS_PORT: metricsPort });
+await server.start({ nodeOptions: ['--import', fileURLToPath(new URL('thread-faults.js', import.meta.url))] });
 test.after.always(() => server.stop());
 
 const descriptorCount = () => readdirSync(`/proc/${server.pid}/fd`).length;
@@ -31,14 +34,31 @@ test.serial('connections are spread evenly, and a thread that dies takes only it
 test.serial('a dead thread is replaced, also when it was the last of those that the server started with', async (t) => {
   process.kill(server.pid, 'SIGUSR2');
   await until(() => deaths() === 2);
+  await until(async () =>
+    /^jaguar_session_threads 2$/m.test(await (await fetch(`http://127.0.0.1:${metricsPort}/metrics`)).text()),
+  );
   const clients = await Promise.all(Array.from({ length: 4 }, () => wireClient(t, server)));
   for (const [key, client] of clients.entries())
     t.deepEqual(tagsOf(await client.query(`insert into t values (${100 + key})`)), ['INSERT 0 1']);
   t.is((await clients[0].query('show processlist')).filter(({ type }) => type === 'D').length, 4);
 });
 
+test.serial('a thread that hangs gets no new connections, and its own carry on when it wakes', async (t) => {
+  const stalls = () => server.log().filter(({ msg }) => /not responding/.test(msg)).length;
+  const earlier = await Promise.all(Array.from({ length: 4 }, () => wireClient(t, server)));
+  const before = stalls();
+  const hung = join(server.home.root, 'hung');
+  process.kill(server.pid, 'SIGWINCH');
+  await until(() => existsSync(hung) && stalls() > before);
+  // On a loaded machine the other thread can miss a ping too, and then either may be chosen.
+  const working = Promise.all(Array.from({ length: 4 }, () => server.query('select 1')));
+  await Promise.race([working, until(() => stalls() > before + 1 || !existsSync(hung))]);
+  rmSync(hung);
+  await working;
+  for (const client of earlier) t.deepEqual(rowsOf(await client.query('select 1')), [['1']]);
+});
+
 test.serial('a thousand clients connect at once, all work, and leave no descriptor behind', async (t) => {
-  await server.reload({ MAX_CONNECTIONS: 2000 });
   await server.query('create table many (k int primary key)');
   const before = descriptorCount();
   const clients = await Promise.all(Array.from({ length: 1000 }, () => WireClient.logIn(server.connection)));
@@ -51,7 +71,7 @@ test.serial('a thousand clients connect at once, all work, and leave no descript
   );
   t.is(new Set(clients.map(({ processId }) => processId)).size, 1000);
   for (const client of clients) client.destroy();
-  // A replacement thread may still have been opening its own few.
+  // The engine may have opened a few files meanwhile.
   await until(() => descriptorCount() <= before + 20);
 });
 
