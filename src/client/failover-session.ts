@@ -11,6 +11,11 @@ const DEFAULT_DATABASE = 'test';
 const IGNORE_RESULTS: ResultSink = { columns() {}, row: () => undefined, copyData: () => undefined, complete() {} };
 const ROLL_BACK = 'Run "rollback", then the whole transaction again.';
 
+/** `kill` and a stopping server share a SQLSTATE. Whoever killed a statement did not mean it to run again. */
+function wasKilled({ error }: Request): boolean {
+  return error !== undefined && !error.message.includes('the server is stopping');
+}
+
 /** The statement finished, but its caller had canceled it and did not get all of its result. */
 function lateCancelError(query: OutgoingQuery): JaguarError {
   if (query.isRead()) return canceledError();
@@ -30,6 +35,7 @@ export class FailoverSession {
    */
   #isTransactionLost = false;
   #isClosed = false;
+  #lastError: Error | undefined;
 
   private constructor(
     private readonly options: ConnectOptions & { readonly database: string },
@@ -56,27 +62,25 @@ export class FailoverSession {
   }
 
   async run(query: OutgoingQuery, sink: ResultSink, signal?: AbortSignal): Promise<void> {
-    for (let repeatsLeft = this.addresses.length; ; repeatsLeft--) {
+    for (let repeatsLeft = Math.max(this.addresses.length - 1, 1); ; repeatsLeft--) {
       this.#requireOpen();
       if (this.connection.isLost) this.#noteLostTransaction();
-      if (this.#isTransactionLost && this.#endsLostTransaction(query)) return sink.complete('ROLLBACK');
-      if (this.connection.isLost) await this.#reconnect();
+      if (this.#isTransactionLost) return this.#answerInLostTransaction(query, sink);
+      if (this.connection.isLost || this.#isServerCutOff()) await this.#reconnect();
       if (signal?.aborted) throw canceledError();
 
+      const wasIdle = this.connection.transactionStatus === 'idle';
       const request = await this.connection.run(query, sink, signal);
-      if (!this.connection.isLost) {
-        this.#settings.record(query.statements, request.tags, this.connection.transactionStatus);
-        if (request.error !== undefined) throw request.error;
-        if (request.hasDiscarded) throw lateCancelError(query);
-        return;
-      }
-      // A server that gave a reason, such as `kill`, did not mean the statement to run again.
-      const isRepeatable =
-        this.connection.transactionStatus === 'idle' &&
-        !request.hasDelivered &&
-        request.error === undefined &&
-        query.isRead();
-      if (!isRepeatable || repeatsLeft === 0) throw this.#lossError(query, request);
+      const { isLost, transactionStatus } = this.connection;
+      this.#lastError = request.error;
+      const isServerAtFault = (isLost && !wasKilled(request)) || this.#isServerCutOff();
+      if (isServerAtFault && wasIdle && !request.hasDelivered && query.isRead() && repeatsLeft > 0) continue;
+      if (isLost) throw this.#lossError(query, request);
+
+      this.#settings.record(query.statements, request.tags, transactionStatus);
+      if (request.error !== undefined) throw request.error;
+      if (request.hasDiscarded) throw lateCancelError(query);
+      return;
     }
   }
 
@@ -95,12 +99,22 @@ export class FailoverSession {
     this.#settings.endTransaction(false);
   }
 
-  /** True for a lone `rollback`. Anything else is refused, and a refused `commit` also ends the transaction. */
-  #endsLostTransaction(query: OutgoingQuery): true {
+  /** Whether the server has just said that it cannot reach its cluster, and the session is free to try another. */
+  #isServerCutOff(): boolean {
+    const error = this.#lastError;
+    const canMove = this.addresses.length > 1 && this.connection.transactionStatus === 'idle';
+    return canMove && error instanceof JaguarError && error.code === ClientState.serverUnavailable;
+  }
+
+  /** Only a lone `rollback` succeeds. A refused `commit` also ends the transaction. */
+  #answerInLostTransaction(query: OutgoingQuery, sink: ResultSink): void {
     const kinds = query.kinds();
     const only = kinds.length === 1 ? kinds[0] : undefined;
     if (only === 'rollback' || only === 'commit') this.#isTransactionLost = false;
-    if (only === 'rollback') return true;
+    if (only === 'rollback') {
+      sink.complete('ROLLBACK');
+      return;
+    }
     const message = `the transaction was rolled back when the connection to ${formatAddress(this.address)} was lost`;
     if (only === 'commit') throw new JaguarError(ClientState.connectionLost, message, { hint: 'Run it again.' });
     throw new JaguarError(ClientState.transactionAborted, message, { hint: ROLL_BACK });
@@ -143,8 +157,16 @@ export class FailoverSession {
       await connection.close();
       throw error;
     }
-    const message = `the connection to ${formatAddress(this.address)} was lost; now on ${formatAddress(connection.address)}`;
+    const left = this.connection;
     this.connection = connection;
-    this.options.onNotice?.({ severity: 'WARNING', code: '01000', message });
+    this.#lastError = undefined;
+    const from = formatAddress(left.address);
+    const cause = left.isLost ? `the connection to ${from} was lost` : `${from} cannot reach its cluster`;
+    await left.close();
+    this.options.onNotice?.({
+      severity: 'WARNING',
+      code: '01000',
+      message: `${cause}; now on ${formatAddress(connection.address)}`,
+    });
   }
 }

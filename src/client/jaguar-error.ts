@@ -33,6 +33,7 @@ export const ClientState = {
   wrongPassword: '28P01',
   busy: '55006',
   canceled: '57014',
+  serverUnavailable: '57P03',
   unreadableFile: '58030',
   missingFile: '58P01',
 } as const;

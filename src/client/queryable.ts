@@ -101,7 +101,8 @@ export class Queryable {
     };
     // A cancel would undo a write or fail the open transaction, which a `break` does not ask for.
     const onLeft = (): void => {
-      const isRead = splitStatements(sql).every(({ text }) => kindOf(text) === 'read');
+      const [first, ...others] = splitStatements(sql);
+      const isRead = others.length === 0 && kindOf(first.text) === 'read';
       if (isRead && this.transactionStatus === 'idle') left.abort();
     };
     yield* streamRows(run, onLeft) as AsyncGenerator<R>;

@@ -3,7 +3,10 @@ import { connect as connectSocket, createServer } from 'node:net';
 import test from 'ava';
 import { connect } from '#dist/client/client.js';
 import { freePort } from '../support/postgres.js';
-import { startServer } from '../support/server.js';
+import { startServer, until } from '../support/server.js';
+
+/** An ErrorResponse with SQLSTATE 57P03, then ReadyForQuery. */
+const NO_QUORUM = Buffer.from('E\0\0\0\x1eSERROR\0C57P03\0Mno quorum\0\0Z\0\0\0\x05I');
 
 let server;
 test.before(async () => {
@@ -28,12 +31,13 @@ async function listen(t, accept) {
   return { address: { host: '127.0.0.1', port: listener.address().port }, cut };
 }
 
-/** A way to the one real server, standing for a second server on the same data. It can die in place of a reply. */
+/** A way to the one real server, standing for a second server on the same data. It can fail as one would. */
 async function startRelay(t) {
   const relay = await listen(t, (client, track) => {
     const upstream = connectSocket(server.port, '127.0.0.1');
     track(upstream);
-    client.pipe(upstream).on('data', (reply) => (relay.losesNextReply ? relay.cut() : client.write(reply)));
+    client.on('data', (request) => (relay.isCutOff ? client.write(NO_QUORUM) : upstream.write(request)));
+    upstream.on('data', (reply) => (relay.losesNextReply ? relay.cut() : client.write(reply)));
   });
   return relay;
 }
@@ -108,6 +112,40 @@ test('a stream that breaks does not start over', async (t) => {
       if (i === 1) relay.cut();
   };
   await t.throwsAsync(read, { code: '08006' });
+});
+
+test('a server cut off from its cluster is left: a read runs again, and a write reports it first', async (t) => {
+  await server.query('create table elsewhere (n int)');
+  const [reading, writing] = [await startRelay(t), await startRelay(t)];
+  const [reader, writer] = [await clientThrough(t, reading), await clientThrough(t, writing)];
+  reading.isCutOff = writing.isCutOff = true;
+  t.is(await valueFrom(reader, 'select count(*) from elsewhere'), 0);
+  await t.throwsAsync(writer.query('insert into elsewhere values (1)'), { code: '57P03' });
+  t.is(await valueFrom(writer, 'select count(*) from elsewhere'), 0);
+  t.deepEqual([reader.address.port, writer.address.port], [server.port, server.port]);
+});
+
+test('a read outlives a server that stops, and does not outlive kill', async (t) => {
+  const stopping = await startServer();
+  await stopping.query("create user both_servers password 'p'");
+  await server.query(
+    "create user both_servers password 'p'; create table sizes (n bigint); insert into sizes values (1)",
+  );
+  await stopping.query('create table sizes (n bigint); insert into sizes values (1000000000000)');
+  const first = { address: { host: '127.0.0.1', port: stopping.port } };
+  const startSlowRead = async (name) => {
+    const client = await clientThrough(t, first, { user: 'both_servers', password: 'p' });
+    const sql = `select count(*) as ${name} from generate_series(1, (select n from sizes))`;
+    const outcome = valueFrom(client, sql).catch((error) => error.code);
+    const isRunning = (row) => Object.values(row).includes(sql);
+    return { outcome, session: await until(async () => (await stopping.query('show processlist')).find(isRunning)) };
+  };
+  const killed = await startSlowRead('killed');
+  await stopping.query(`kill ${killed.session.id}`);
+  t.is(await killed.outcome, '08006');
+  const moved = await startSlowRead('moved');
+  await stopping.stop();
+  t.is(await moved.outcome, 1);
 });
 
 test('a client whose only server restarts carries on', async (t) => {
