@@ -1,6 +1,8 @@
+import { ByteWriter } from './byte-writer.js';
 import { type DataType, storageClassOf } from './data-type.js';
 import { Interval } from './datetime/interval.js';
 import { Decimal } from './decimal.js';
+import { keyEncodingOf, writeKeyPart } from './key-encoding.js';
 
 /**
  * One SQL value. Its type is known from the context.
@@ -83,18 +85,21 @@ export function itemTypeOf(type: DataType, position: number): DataType {
   return type.kind === 'array' ? type.element : type;
 }
 
-/** A list is kept as a JSON array of its items' stored forms, each as a string. */
+/** A list is kept as its items' keys in hexadecimal, so that it sorts, then a space, then the items in JSON. */
 function storeList(type: DataType, items: readonly Value[]): string {
+  const keys = new ByteWriter();
   const texts = items.map((item, position) => {
-    const stored = toStored(itemTypeOf(type, position), item);
+    const itemType = itemTypeOf(type, position);
+    const stored = toStored(itemType, item);
+    writeKeyPart(keys, { encoding: keyEncodingOf(itemType), descending: false, nulls: 'last' }, stored);
     if (stored instanceof Uint8Array) return Buffer.from(stored).toString('hex');
     return stored === null ? null : Object.is(stored, -0) ? '-0' : String(stored);
   });
-  return JSON.stringify(texts);
+  return `${keys.written().toString('hex')} ${JSON.stringify(texts)}`;
 }
 
-function loadList(type: DataType, json: string): Value[] {
-  return (JSON.parse(json) as (string | null)[]).map((text, position) => {
+function loadList(type: DataType, stored: string): Value[] {
+  return (JSON.parse(stored.slice(stored.indexOf(' '))) as (string | null)[]).map((text, position) => {
     if (text === null) return null;
     const itemType = itemTypeOf(type, position);
     const storageClass = storageClassOf(itemType);

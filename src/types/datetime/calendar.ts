@@ -110,10 +110,13 @@ export function checkTimestamp(timestamp: Integer): Integer {
 }
 
 export function splitTimestamp(timestamp: Integer): DayAndTime {
-  const isWide = typeof timestamp === 'bigint';
-  const rest = isWide ? Number(timestamp % BigInt(MICROS_PER_DAY)) : timestamp % MICROS_PER_DAY;
-  const days = isWide ? Number(timestamp / BigInt(MICROS_PER_DAY)) : (timestamp - rest) / MICROS_PER_DAY;
-  return rest < 0 ? { days: days - 1, micros: rest + MICROS_PER_DAY } : { days, micros: rest + 0 };
+  if (typeof timestamp === 'number') {
+    const days = Math.floor(timestamp / MICROS_PER_DAY);
+    return { days, micros: timestamp - days * MICROS_PER_DAY };
+  }
+  const rest = Number(timestamp % BigInt(MICROS_PER_DAY));
+  const days = Number(timestamp / BigInt(MICROS_PER_DAY));
+  return rest < 0 ? { days: days - 1, micros: rest + MICROS_PER_DAY } : { days, micros: rest };
 }
 
 /** `micros` may be negative or more than a day. The range is not checked. */

@@ -4,7 +4,7 @@ import { openOracle } from '../../support/oracle.js';
 import { POSTGRES_BIN } from '../../support/postgres.js';
 import { EFFORT, Random, SEED } from '../../support/random.js';
 import { requires } from '../../support/requires.js';
-import { fill, NESTABLE, OTHERS, sampleLiteral, TYPES } from './samples.js';
+import { fill, NESTABLE, OTHERS, quote, sampleLiteral, TYPES } from './samples.js';
 
 const COLUMNS = Object.keys(TYPES).filter((type) => type !== 'span');
 const ROW_COUNT = 240;
@@ -96,6 +96,8 @@ if (requires({ PostgreSQL: POSTGRES_BIN })) {
       'avg({number})',
       'sum({money} * {rate})',
       'sum({text})',
+      'sum(case when {bool} then {decimal} when {bool} then 0 end)',
+      'avg(coalesce({decimal}, 0))',
       'sum(c_stamp - c_date)',
       'avg(c_stamp - c_date)',
     ],
@@ -133,6 +135,44 @@ if (requires({ PostgreSQL: POSTGRES_BIN })) {
         ];
       }).flat(),
     );
+    const { differences, answered } = await compare(queries);
+    t.deepEqual(differences, []);
+    t.true(answered > queries.length * 0.7);
+  });
+
+  test.serial('arrays and intervals sort as they do in PostgreSQL', async (t) => {
+    const keys = [
+      'array[c_small, c_int]',
+      'array[c_short]',
+      'array[c_num]',
+      "string_to_array(c_text, 'a')",
+      'c_stamp - c_date',
+    ];
+    const { differences } = await compare(
+      keys.map((key) => `select id from t where id < ${ROW_COUNT / 2} order by ${key}, id`),
+    );
+    t.deepEqual(differences, []);
+  });
+
+  function randomRegex(random, depth) {
+    const atom = () =>
+      depth > 0 && random.chance(0.3)
+        ? `(?:${randomRegex(random, depth - 1)})`
+        : random.pick(['a', 'b', 'é', '.', '[ab]', '[^a]', '\\w', '\\s']);
+    const piece = () =>
+      random.chance(0.15)
+        ? random.pick(['^', '$', '\\y', '\\m'])
+        : atom() + random.pick(['', '', '*', '+', '?', '{2}', '{1,2}']);
+    const branch = () => Array.from({ length: 1 + random.below(3) }, piece).join('');
+    return Array.from({ length: 1 + random.below(2) }, branch).join('|');
+  }
+
+  test.serial('random regular expressions match the same texts, and the same parts of them', async (t) => {
+    const random = new Random(SEED);
+    const queries = Array.from({ length: 150 * EFFORT }, () => {
+      const pattern = quote(randomRegex(random, 2));
+      return `select c_text ~ ${pattern}, c_text ~* ${pattern}, regexp_replace(c_text, ${pattern}, '<\\&>', 'g') from t where id < 40 order by id`;
+    });
     const { differences, answered } = await compare(queries);
     t.deepEqual(differences, []);
     t.true(answered > queries.length * 0.7);

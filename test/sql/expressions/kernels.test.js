@@ -44,11 +44,18 @@ function randomExpression(random, family, depth) {
         resolver.match(
           random.pick(['like', 'ilike']),
           part('string'),
-          constant(TEXT, random.text(random.below(4), 'aé%_')),
+          constant(
+            TEXT,
+            `${random.pick(['', '%'])}${random.text(random.below(4), 'aabé😀%_')}${random.pick(['', '%'])}`,
+          ),
         ),
     ],
     whole: [arithmetic(['+', '-', '*', '/', '%']), castFrom('exact'), () => resolver.call('length', [part('string')])],
-    exact: [arithmetic(['+', '-', '*', '%']), castFrom('exact')],
+    exact: [
+      arithmetic(['+', '-', '*', '%']),
+      castFrom('exact'),
+      () => resolver.operator(random.pick(['+', '-']), [part()]),
+    ],
     decimal: [
       arithmetic(['+', '-', '*', '/']),
       castFrom('exact'),
@@ -60,6 +67,8 @@ function randomExpression(random, family, depth) {
       castFrom('string'),
       () => resolver.call('substr', [part(), small(), small()]),
       () => resolver.call('left', [part(), small()]),
+      () => resolver.call(random.pick(['upper', 'lower']), [part()]),
+      () => resolver.operator('||', [part(), part()]),
     ],
     time: [castFrom('time')],
   };

@@ -164,6 +164,7 @@ export const OTHERS =
   lines(`{number} {op} {number} ; {exact} % {exact} ; - {number} ; + {number} ; abs({number}) ; @ {number}
   {whole} & {whole} ; {whole} | {whole} ; {whole} # {whole} ; ~ {whole} ; {whole} << {n} ; {whole} >> {n}
   {any} {cmp} {any} ; {any} + {any} ; {any} - {any} ; {any} * {any} ; {any} || {any} ; coalesce({any}, {any}) ; nullif({number}, {number})
+  nullif({string}, {string}) ; nullif({time}, {time}) ; nullif({same}, {same})
   greatest({same}, {same}, {same}) ; least({exact}, {exact}) ; num_nulls({any}, {any}) ; {real} in (0.1, 1e6) ; {int} + '1' ; '1' + '1'
   {number}::smallint ; {number}::int ; {number}::bigint ; {exact}::numeric(6,2) ; {number}::real ; {any}::text ; {any}::varchar(3)
   {any}::boolean ; {any}::date ; {time}::timestamp ; {time}::timestamptz ; {time}::timestamp(2) ; {any}::bytea

@@ -1,48 +1,40 @@
 import { NUMERIC } from '../../../types/data-type.js';
 import { Decimal } from '../../../types/decimal.js';
-import { addDecimals, decimalOf } from '../../../types/numbers/decimal-math.js';
-import type { Integer } from '../../../types/numbers/integer.js';
+import { EXACT_POWERS_OF_TEN } from '../../../types/digits-input.js';
+import { addDecimals } from '../../../types/numbers/decimal-math.js';
 import type { Value } from '../../../types/value.js';
 import { isNullAt, type Vector, valueAt } from '../../../types/vector.js';
 import type { VectorBuilder } from '../../../types/vector-builder.js';
 import type { EvaluationContext } from '../context.js';
-import { compileScaled, type ScaledKernel } from '../evaluate/scaled.js';
 import { NO_NUMBERS } from '../evaluate/selection.js';
-import { compileVector, type VectorEvaluator } from '../evaluate/vector.js';
 import type { Expression } from '../expression.js';
+import { compileAddends, type Totals } from './addends.js';
 import { type GroupStates, grown, numberAt } from './group-states.js';
 import type { GroupedRows } from './grouped-rows.js';
 
-const BYTES_PER_REMAINDER = 160;
+const BYTES_PER_REMAINDER = 120;
 /** The places of a group's numbers. They lie together, so that adding a row touches one cache line. */
 const SUM = 0;
-const QUICK_COUNT = 1;
-const STRIDE = 2;
-
-/** What of a group's sum is not in its double. */
-interface Remainder {
-  sum: Decimal;
-  count: number;
-}
+const SCALE = 1;
+const COUNT = 2;
+const STRIDE = 3;
 
 /**
- * Sums and averages of integers and decimals. Values at one scale, that of the first batch, are added as
- * doubles while that is exact. Any others, and any sum that grows too large, go to a `Decimal`.
+ * Sums and averages of integers and decimals. A group's sum is a double, at the largest scale that the group has
+ * met, for as long as that is exact. What does not fit goes to the group's remainder, which is a `Decimal`.
  */
-export class ExactSums implements GroupStates {
-  readonly stateClasses = ['integer', 'integer', 'integer', 'bytes', 'integer'] as const;
+export class ExactSums implements GroupStates, Totals {
+  readonly stateClasses = ['integer', 'integer', 'integer', 'bytes'] as const;
+  readonly add: GroupStates['add'];
   private cells = NO_NUMBERS;
-  private scale: number | undefined;
-  private readonly remainders = new Map<number, Remainder>();
-  private readonly scaled: ScaledKernel;
-  private general: VectorEvaluator | undefined;
+  private readonly remainders = new Map<number, Decimal>();
 
   constructor(
-    private readonly argument: Expression,
-    private readonly context: EvaluationContext,
+    argument: Expression,
+    context: EvaluationContext,
     private readonly finish: (sum: Decimal, count: number) => Value,
   ) {
-    this.scaled = compileScaled(argument, context);
+    this.add = compileAddends(argument, context, this);
   }
 
   get sizeBytes(): number {
@@ -53,116 +45,91 @@ export class ExactSums implements GroupStates {
     this.cells = grown(this.cells, groupCount * STRIDE);
   }
 
-  add(columns: readonly Vector[], input: GroupedRows): void {
-    const scaled = this.scaled(columns, input.rows, input.count);
-    if (scaled === undefined) {
-      this.addValues(columns, input);
-      return;
-    }
-    const { vector, scale } = scaled;
-    input.dropNulls(vector);
-    if (input.count === 0) return;
-    this.scale ??= scale;
-    const { rows, count, groups } = input;
-    if (scale === this.scale && groups !== null) this.addToGroups(vector.values, rows, count, groups);
-    else if (groups !== null || !this.addToOnlyGroup(vector.values, scale, rows, count)) {
-      for (let i = 0; i < count; i++) this.addScaled(input.groupAt(i), vector.values[rows[i]], scale, 1);
-    }
+  addAll(values: Float64Array, scale: number, { rows, count, groups }: GroupedRows): void {
+    if (groups !== null) this.addToGroups(values, scale, rows, count, groups);
+    else if (count > 0) this.addToOnlyGroup(values, scale, rows, count);
   }
 
-  writeState(group: number, [sums, scales, counts, remainders, remainderCounts]: readonly VectorBuilder[]): void {
+  addScaled(group: number, unscaled: number, scale: number, count: number): void {
+    const { cells } = this;
+    const at = group * STRIDE;
+    const larger = Math.max(scale, cells[at + SCALE]);
+    const earlier = cells[at + SUM] * EXACT_POWERS_OF_TEN[larger - cells[at + SCALE]];
+    const added = unscaled * EXACT_POWERS_OF_TEN[larger - scale];
+    if (Math.abs(earlier) + Math.abs(added) <= Number.MAX_SAFE_INTEGER) {
+      cells[at + SUM] = earlier + added;
+      cells[at + SCALE] = larger;
+    } else {
+      this.addDecimal(group, this.quickSumOf(group), 0);
+      cells[at + SUM] = unscaled;
+      cells[at + SCALE] = scale;
+    }
+    cells[at + COUNT] += count;
+  }
+
+  addDecimal(group: number, value: Decimal, count: number): void {
     const remainder = this.remainders.get(group);
-    sums.append(this.cells[group * STRIDE + SUM]);
-    scales.append(this.scale ?? 0);
-    counts.append(this.cells[group * STRIDE + QUICK_COUNT]);
-    remainders.append(remainder?.sum.toString() ?? null);
-    remainderCounts.append(remainder?.count ?? 0);
+    this.remainders.set(group, remainder === undefined ? value : addDecimals(remainder, value));
+    this.cells[group * STRIDE + COUNT] += count;
   }
 
-  merge([sums, scales, counts, remainders, remainderCounts]: readonly Vector[], input: GroupedRows): void {
+  writeState(group: number, [sums, scales, counts, remainders]: readonly VectorBuilder[]): void {
+    sums.append(this.cells[group * STRIDE + SUM]);
+    scales.append(this.cells[group * STRIDE + SCALE]);
+    counts.append(this.cells[group * STRIDE + COUNT]);
+    remainders.append(this.remainders.get(group)?.toString() ?? null);
+  }
+
+  merge([sums, scales, counts, remainders]: readonly Vector[], input: GroupedRows): void {
     for (let i = 0; i < input.count; i++) {
       const row = input.rows[i];
       const group = input.groupAt(i);
-      const count = numberAt(counts, row);
-      if (count > 0) this.addScaled(group, numberAt(sums, row), numberAt(scales, row), count);
-      if (isNullAt(remainders, row)) continue;
-      this.addDecimal(group, valueAt(NUMERIC, remainders, row) as Decimal, numberAt(remainderCounts, row));
+      this.addScaled(group, numberAt(sums, row), numberAt(scales, row), numberAt(counts, row));
+      if (!isNullAt(remainders, row)) this.addDecimal(group, valueAt(NUMERIC, remainders, row) as Decimal, 0);
     }
   }
 
   result(group: number): Value {
-    const count = this.cells[group * STRIDE + QUICK_COUNT];
+    const count = this.cells[group * STRIDE + COUNT];
+    if (count === 0) return null;
     const remainder = this.remainders.get(group);
-    if (count === 0) return remainder === undefined ? null : this.finish(remainder.sum, remainder.count);
-    const sum = new Decimal(BigInt(this.cells[group * STRIDE + SUM]), this.scale ?? 0);
-    return remainder === undefined
-      ? this.finish(sum, count)
-      : this.finish(addDecimals(sum, remainder.sum), count + remainder.count);
+    const sum = this.quickSumOf(group);
+    return this.finish(remainder === undefined ? sum : addDecimals(sum, remainder), count);
   }
 
   clear(): void {
     this.cells = NO_NUMBERS;
-    this.scale = undefined;
     this.remainders.clear();
   }
 
-  private addToGroups(values: Float64Array, rows: Int32Array, count: number, groups: Int32Array): void {
+  private quickSumOf(group: number): Decimal {
+    return new Decimal(BigInt(this.cells[group * STRIDE + SUM]), this.cells[group * STRIDE + SCALE]);
+  }
+
+  private addToGroups(values: Float64Array, scale: number, rows: Int32Array, count: number, groups: Int32Array): void {
     const { cells } = this;
     for (let i = 0; i < count; i++) {
       const at = groups[i] * STRIDE;
       const sum = cells[at + SUM] + values[rows[i]];
-      cells[at + SUM] = Math.abs(sum) <= Number.MAX_SAFE_INTEGER ? sum : this.carry(groups[i], values[rows[i]]);
-      cells[at + QUICK_COUNT]++;
+      if (cells[at + SCALE] === scale && Math.abs(sum) <= Number.MAX_SAFE_INTEGER) {
+        cells[at + SUM] = sum;
+        cells[at + COUNT]++;
+      } else {
+        this.addScaled(groups[i], values[rows[i]], scale, 1);
+      }
     }
   }
 
-  /** Every partial sum is exact if the magnitudes sum to a safe integer. Otherwise it adds nothing. */
-  private addToOnlyGroup(values: Float64Array, scale: number, rows: Int32Array, count: number): boolean {
+  /** Every partial sum is exact if the magnitudes sum to a safe integer. */
+  private addToOnlyGroup(values: Float64Array, scale: number, rows: Int32Array, count: number): void {
     let sum = 0;
     let magnitudes = 0;
     for (let i = 0; i < count; i++) {
-      sum += values[rows[i]];
-      magnitudes += Math.abs(values[rows[i]]);
+      const value = values[rows[i]];
+      sum += value;
+      magnitudes += Math.abs(value);
     }
-    if (magnitudes > Number.MAX_SAFE_INTEGER) return false;
-    this.addScaled(0, sum, scale, count);
-    return true;
-  }
-
-  private addScaled(group: number, unscaled: number, scale: number, count: number): void {
-    this.scale ??= scale;
-    if (scale !== this.scale) {
-      this.addDecimal(group, new Decimal(BigInt(unscaled), scale), count);
-      return;
-    }
-    const sum = this.cells[group * STRIDE + SUM] + unscaled;
-    this.cells[group * STRIDE + SUM] = Math.abs(sum) <= Number.MAX_SAFE_INTEGER ? sum : this.carry(group, unscaled);
-    this.cells[group * STRIDE + QUICK_COUNT] += count;
-  }
-
-  /** Moves the group's double to its remainder, and returns `next` to take its place. */
-  private carry(group: number, next: number): number {
-    this.addDecimal(group, new Decimal(BigInt(this.cells[group * STRIDE + SUM]), this.scale ?? 0), 0);
-    return next;
-  }
-
-  private addValues(columns: readonly Vector[], input: GroupedRows): void {
-    this.general ??= compileVector(this.argument, this.context);
-    const vector = this.general(columns, input.rows, input.count);
-    input.dropNulls(vector);
-    for (let i = 0; i < input.count; i++) {
-      const value = valueAt(this.argument.type, vector, input.rows[i]);
-      this.addDecimal(input.groupAt(i), value instanceof Decimal ? value : decimalOf(value as Integer), 1);
-    }
-  }
-
-  private addDecimal(group: number, value: Decimal, count: number): void {
-    const remainder = this.remainders.get(group);
-    if (remainder === undefined) {
-      this.remainders.set(group, { sum: value, count });
-    } else {
-      remainder.sum = addDecimals(remainder.sum, value);
-      remainder.count += count;
-    }
+    if (magnitudes <= Number.MAX_SAFE_INTEGER) this.addScaled(0, sum, scale, count);
+    else for (let i = 0; i < count; i++) this.addScaled(0, values[rows[i]], scale, 1);
   }
 }

@@ -90,7 +90,12 @@ export class NumberOperation {
   map(valueAt: (row: number) => number, source: Vector, rows: Int32Array, count: number): NumberVector | undefined {
     this.begin(source, source, rows, count);
     const { values, present } = this;
-    for (let i = 0; i < present.count; i++) values[present.rows[i]] = valueAt(present.rows[i]);
+    for (let i = 0; i < present.count; i++) {
+      const value = valueAt(present.rows[i]);
+      values[present.rows[i]] = value;
+      // The batch will be declined, so the rest need not be read.
+      if (Number.isNaN(value)) break;
+    }
     return this.end();
   }
 

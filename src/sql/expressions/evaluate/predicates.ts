@@ -14,7 +14,8 @@ import { BytesMembers, NumberMembers } from './membership.js';
 import { ALL_OUTCOMES, OUTCOMES } from './outcomes.js';
 import { invariant } from './row-wise.js';
 import { alignedPair, compileScaled } from './scaled.js';
-import type { PresentRows } from './selection.js';
+import { atLeast, NO_ROWS, type PresentRows, subtractRows } from './selection.js';
+import { TextSearch } from './text-search.js';
 import { compileVector } from './vector.js';
 
 /**
@@ -37,7 +38,7 @@ interface Request {
 export function compilePredicate(condition: Expression, request: Request): Predicate | undefined {
   const [operand, ...rest] = condition.args;
   if (operand === undefined || !isOrderedAsStored(operand.type)) return undefined;
-  if (condition.kind === 'compare') return comparison(condition, request);
+  if (condition.kind === 'compare') return textEquality(condition, request) ?? comparison(condition, request);
   if (!rest.every(isRowIndependent)) return undefined;
   if (condition.kind === 'in') return membership(operand, rest, (items) => items, request);
   const onlyArray = ([array]: readonly Value[]): readonly Value[] => (array as readonly Value[] | null) ?? [null];
@@ -45,8 +46,9 @@ export function compilePredicate(condition: Expression, request: Request): Predi
   if (condition.kind === 'all' && condition.operator === '<>') {
     return membership(operand, rest, onlyArray, { ...request, wanted: !request.wanted });
   }
-  const isLike = condition.kind === 'call' && (condition.name === '~~' || condition.name === '~~*');
-  return isLike ? like(operand, rest[0], condition.name as '~~' | '~~*', request) : undefined;
+  const operator = condition.kind === 'call' ? condition.name : undefined;
+  if (operator !== '~~' && operator !== '~~*') return undefined;
+  return textTest(operand, rest[0], (pattern) => likeSelector(operator, pattern as string), request);
 }
 
 /** Numerics count, because they are compared in their scaled form. */
@@ -121,28 +123,52 @@ function decimalsByScale(items: readonly Decimal[]): (scale: number) => NumberMe
   };
 }
 
-function like(
+type TextSelector = Pick<TextSearch, 'select'>;
+
+/** A test of text against a row-independent value, of which `selectorOf` makes a search for the rows that pass. */
+function textTest(
   text: Expression,
-  pattern: Expression,
-  operator: '~~' | '~~*',
+  value: Expression,
+  selectorOf: (value: string | Uint8Array) => TextSelector,
   { wanted, present, context }: Request,
 ): Predicate {
   const evaluate = compileVector(text, context);
-  const current = invariant([pattern], context, ([value]) => value as string | null);
+  const current = invariant([value], context, ([given]) => given as string | Uint8Array | null);
+  const currentSelector = invariant([value], context, ([given]) => selectorOf(given as string | Uint8Array));
+  let passed = NO_ROWS;
   return (columns, rows, count, out) => {
-    const source = current();
-    if (source === null) return undefined;
+    if (current() === null) return undefined;
     const texts = evaluate(columns, rows, count) as BytesVector;
     present.find(texts, texts, rows, count);
+    // A bad pattern is an error only once there is a text to match.
     if (present.count === 0) return 0;
-    const matcher = LIKE_PATTERNS[operator](source);
-    const { bytes, starts, ends } = texts;
-    let kept = 0;
-    for (let i = 0; i < present.count; i++) {
-      const row = present.rows[i];
-      out[kept] = row;
-      kept += +(matcher.matches(bytes, starts[row], ends[row]) === wanted);
-    }
-    return kept;
+    if (wanted) return currentSelector().select(texts, present.rows, present.count, out);
+    passed = atLeast(passed, count);
+    const passedCount = currentSelector().select(texts, present.rows, present.count, passed);
+    return subtractRows(present.rows, present.count, passed, passedCount, out);
+  };
+}
+
+function textEquality({ operator, args: [text, value] }: Comparison, request: Request): Predicate | undefined {
+  const isBytes = isTextType(text.type) || text.type.kind === 'bytea';
+  if (!isBytes || (operator !== '=' && operator !== '<>') || !isRowIndependent(value)) return undefined;
+  const wanted = request.wanted === (operator === '=');
+  return textTest(text, value, (sought) => new TextSearch(sought, 'whole'), { ...request, wanted });
+}
+
+function likeSelector(operator: '~~' | '~~*', pattern: string): TextSelector {
+  const search = operator === '~~' ? TextSearch.ofPattern(pattern) : undefined;
+  if (search !== undefined) return search;
+  const matcher = LIKE_PATTERNS[operator](pattern);
+  return {
+    select({ bytes, starts, ends }, rows, count, out) {
+      let kept = 0;
+      for (let i = 0; i < count; i++) {
+        const row = rows[i];
+        out[kept] = row;
+        kept += +matcher.matches(bytes, starts[row], ends[row]);
+      }
+      return kept;
+    },
   };
 }

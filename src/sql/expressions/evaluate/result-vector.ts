@@ -3,7 +3,7 @@ import type { StorageClass } from '../../../types/data-type.js';
 import { SqlError, SqlState } from '../../../types/sql-error.js';
 import type { StoredValue } from '../../../types/value.js';
 import { bytesVector, isNullAt, numberVector, type Vector, wideVector } from '../../../types/vector.js';
-import { atLeast, NO_FLAGS, NO_NUMBERS, NO_ROWS } from './selection.js';
+import { atLeast, extentOf, NO_FLAGS, NO_NUMBERS, NO_ROWS } from './selection.js';
 
 const MAX_BATCH_BYTES = 128 * 2 ** 20;
 
@@ -55,12 +55,24 @@ export class ResultVector {
     }
   }
 
-  /** Sets the row to the bytes that `write` appends. */
-  setWritten(row: number, write: (out: ByteWriter, row: number) => void): void {
+  /** A whole batch of bytes: null where either operand is, and elsewhere what `write` appends. */
+  written(
+    a: Vector,
+    b: Vector,
+    rows: Int32Array,
+    count: number,
+    write: (out: ByteWriter, row: number) => void,
+  ): Vector {
     const data = this.data as ByteWriter;
-    const start = data.length;
-    write(data, row);
-    this.endBytes(row, start, data.length);
+    this.begin(extentOf(rows, count));
+    for (let i = 0; i < count; i++) {
+      const row = rows[i];
+      const start = data.length;
+      if (isNullAt(a, row) || isNullAt(b, row)) this.set(row, null);
+      else write(data, row);
+      this.endBytes(row, start, data.length);
+    }
+    return this.vector();
   }
 
   /** Gives every row below `extent` one value, which is kept once. */

@@ -6,10 +6,11 @@ import { isFiniteDate, MICROS_PER_DAY } from '../../../types/datetime/calendar.j
 import { timeUnitOf } from '../../../types/datetime/units.js';
 import type { Decimal } from '../../../types/decimal.js';
 import { decimalsIn, EXACT_POWERS_OF_TEN, readScaled } from '../../../types/digits-input.js';
+import { decimalOf } from '../../../types/numbers/decimal-math.js';
 import { type BytesVector, isNullAt, type NumberVector, numberVector } from '../../../types/vector.js';
 import { isRowIndependent } from '../analysis.js';
 import type { EvaluationContext } from '../context.js';
-import type { Call, Expression } from '../expression.js';
+import { type Call, constant, type Expression } from '../expression.js';
 import { DAY_FIELDS } from '../functions/datetime-fields.js';
 import { type NumberLoop, NumberOperation, WHOLE_LOOPS } from './arithmetic-kernels.js';
 import { invariant, type Kernel } from './row-wise.js';
@@ -20,6 +21,8 @@ import { compileVector } from './vector.js';
 export interface Scaled {
   readonly vector: NumberVector;
   readonly scale: number;
+  /** A constant can give itself at a larger scale with no pass over the rows. */
+  readonly atScale?: (scale: number) => NumberVector | undefined;
 }
 
 export type ScaledKernel = Kernel<Scaled>;
@@ -41,31 +44,38 @@ export function computedScaled(expression: Expression, context: EvaluationContex
   if (expression.kind === 'cast') {
     return isIntegerType(args[0].type) || args[0].type.kind === 'numeric' ? compileScaled(args[0], context) : undefined;
   }
-  if (expression.kind !== 'call' || args.length !== 2) return undefined;
+  if (expression.kind !== 'call') return undefined;
   if (expression.name === 'extract') return dayField(expression, context);
   const loop = WHOLE_LOOPS.get(expression.name);
   if (loop === undefined || expression.name === '/') return undefined;
-  const [left, right] = args.map((arg) => compileScaled(arg, context));
+  // A sign is an operation on zero.
+  const operands = args.length === 1 ? [constant(type, decimalOf(0)), ...args] : args;
+  const [left, right] = operands.map((arg) => compileScaled(arg, context));
   return expression.name === '*' ? product(loop, left, right) : atOneScale(loop, alignedPair(left, right));
 }
 
 function scaledConstant(expression: Expression, context: EvaluationContext): ScaledKernel {
-  let values = NO_NUMBERS;
-  let filled = 0;
-  const current = invariant([expression], context, ([value]) => {
-    filled = 0;
-    return value === null
-      ? undefined
-      : { unscaled: Number((value as Decimal).unscaled), scale: (value as Decimal).scale };
-  });
+  const current = invariant([expression], context, ([value]) => value as Decimal | null);
+  const [own, rescaled] = [repeater(), repeater()];
   return (_, rows, count) => {
-    const value = count === 0 ? undefined : current();
-    if (value === undefined || !Number.isSafeInteger(value.unscaled)) return undefined;
-    if (filled < extentOf(rows, count)) {
-      values = atLeast(values, extentOf(rows, count)).fill(value.unscaled);
-      filled = values.length;
-    }
-    return { vector: numberVector(values, null), scale: value.scale };
+    const value = count === 0 ? null : current();
+    if (value === null) return undefined;
+    const unscaled = Number(value.unscaled);
+    const extent = extentOf(rows, count);
+    const atScale = (scale: number): NumberVector | undefined =>
+      rescaled(unscaled * EXACT_POWERS_OF_TEN[scale - value.scale], extent);
+    const vector = own(unscaled, extent);
+    return vector && { vector, scale: value.scale, atScale };
+  };
+}
+
+/** Gives vectors of one safe integer, and fills its memory again only when it must. */
+function repeater(): (value: number, extent: number) => NumberVector | undefined {
+  let values = NO_NUMBERS;
+  return (value, extent) => {
+    if (!Number.isSafeInteger(value)) return undefined;
+    if (values.length < extent || values[0] !== value) values = atLeast(values, extent).fill(value);
+    return numberVector(values, null);
   };
 }
 
@@ -146,9 +156,13 @@ export function alignedPair(left: ScaledKernel, right: ScaledKernel): Kernel<Sca
     if (x === undefined || y === undefined) return undefined;
     const scale = Math.max(x.scale, y.scale);
     if (scale >= EXACT_POWERS_OF_TEN.length) return undefined;
-    const factor = EXACT_POWERS_OF_TEN[Math.abs(x.scale - y.scale)];
-    const a = x.scale === scale ? x.vector : operation.rescale(x.vector, factor, 1, rows, count);
-    const b = y.scale === scale ? y.vector : operation.rescale(y.vector, factor, 1, rows, count);
+    const [a, b] = [x, y].map((operand) => {
+      if (operand.scale === scale) return operand.vector;
+      return (
+        operand.atScale?.(scale) ??
+        operation.rescale(operand.vector, EXACT_POWERS_OF_TEN[scale - operand.scale], 1, rows, count)
+      );
+    });
     return a && b && { a, b, scale };
   };
 }

@@ -1,20 +1,16 @@
 // Kernels for the calls and casts that scans of many rows use most.
 
-import type { ByteWriter } from '../../../types/byte-writer.js';
 import { type DataType, isFloatType, isIntegerType, isTextType, storageClassOf } from '../../../types/data-type.js';
 import { MICROS_PER_DAY } from '../../../types/datetime/calendar.js';
 import { EXACT_POWERS_OF_TEN } from '../../../types/digits-input.js';
 import { writeScaledInteger } from '../../../types/digits-output.js';
-import { countValidCharacters, sequenceLength } from '../../../types/utf8.js';
-import { type BytesVector, bytesVector, isNullAt } from '../../../types/vector.js';
 import type { EvaluationContext } from '../context.js';
-import type { Call, Cast, Expression } from '../expression.js';
-import { sliceBounds } from '../functions/strings.js';
+import { type Call, type Cast, constant, type Expression } from '../expression.js';
 import { allWithin, FLOAT_LOOPS, NumberOperation, WHOLE_LOOPS } from './arithmetic-kernels.js';
 import { ResultVector } from './result-vector.js';
 import type { Kernel } from './row-wise.js';
 import { compileScaled, computedScaled, type ScaledKernel } from './scaled.js';
-import { atLeast, extentOf, NO_ROWS } from './selection.js';
+import { textKernel } from './text-kernels.js';
 import { compileVector } from './vector.js';
 
 export function valueKernel(expression: Call | Cast, context: EvaluationContext): Kernel | undefined {
@@ -22,7 +18,7 @@ export function valueKernel(expression: Call | Cast, context: EvaluationContext)
   if (scaled !== undefined) return printed(scaled);
   if (expression.kind === 'cast') return cast(expression, context);
   const isOfText = expression.args.length > 0 && isTextType(expression.args[0].type);
-  return isOfText ? textFunction(expression, context) : arithmetic(expression, context);
+  return isOfText ? textKernel(expression, context) : arithmetic(expression, context);
 }
 
 /** Stored values up to this size fit an integer type, or a numeric that is stored as integers. */
@@ -35,8 +31,10 @@ function limitOf(type: DataType): number {
 function arithmetic({ name, type, args }: Call, context: EvaluationContext): Kernel | undefined {
   const isWhole = isIntegerType(type) && args.every((arg) => isIntegerType(arg.type));
   const loop = isWhole ? WHOLE_LOOPS.get(name) : type.kind === 'double' ? FLOAT_LOOPS.get(name) : undefined;
-  if (loop === undefined || args.length !== 2) return undefined;
-  const [left, right] = args.map((arg) => compileVector(arg, context));
+  if (loop === undefined || (args.length !== 2 && !isWhole)) return undefined;
+  // A sign is an operation on zero.
+  const operands = args.length === 1 ? [constant(type, 0), ...args] : args;
+  const [left, right] = operands.map((arg) => compileVector(arg, context));
   const operation = new NumberOperation(isWhole ? limitOf(type) : Number.MAX_VALUE);
   return (columns, rows, count) => {
     const a = left(columns, rows, count);
@@ -52,13 +50,9 @@ function printed(kernel: ScaledKernel): Kernel {
     const scaled = kernel(columns, rows, count);
     if (scaled === undefined) return undefined;
     const { vector, scale } = scaled;
-    const write = (out: ByteWriter, row: number): void => writeScaledInteger(out, vector.values[row], scale);
-    result.begin(extentOf(rows, count));
-    for (let i = 0; i < count; i++) {
-      if (isNullAt(vector, rows[i])) result.set(rows[i], null);
-      else result.setWritten(rows[i], write);
-    }
-    return result.vector();
+    return result.written(vector, vector, rows, count, (out, row) =>
+      writeScaledInteger(out, vector.values[row], scale),
+    );
   };
 }
 
@@ -109,54 +103,5 @@ function exactToExact(kernel: ScaledKernel, type: DataType): Kernel {
       return vector;
     }
     return operation.rescale(vector, EXACT_POWERS_OF_TEN[scale - scaled.scale], 1, rows, count);
-  };
-}
-
-function textFunction({ name, args: [text, ...rest] }: Call, context: EvaluationContext): Kernel | undefined {
-  if (name === 'length' || name === 'char_length') return characterCounts(text, context);
-  const numbers = rest.map((arg) => (arg.kind === 'constant' && typeof arg.stored === 'number' ? arg.stored : -1));
-  if (numbers.some((number) => number < 0)) return undefined;
-  if (name === 'left') return slices(text, 0, numbers[0], context);
-  if (name !== 'substring' && name !== 'substr') return undefined;
-  return slices(text, ...sliceBounds(numbers[0], numbers[1] ?? Infinity), context);
-}
-
-function characterCounts(text: Expression, context: EvaluationContext): Kernel {
-  const evaluate = compileVector(text, context);
-  const operation = new NumberOperation(Number.MAX_SAFE_INTEGER);
-  return (columns, rows, count) => {
-    const texts = evaluate(columns, rows, count) as BytesVector;
-    return operation.map(
-      (row) => countValidCharacters(texts.bytes, texts.starts[row], texts.ends[row]),
-      texts,
-      rows,
-      count,
-    );
-  };
-}
-
-function skipCharacterBytes(bytes: Uint8Array, start: number, end: number, count: number): number {
-  if (count >= end - start) return end;
-  let at = start;
-  for (let left = count; left > 0 && at < end; left--) at += sequenceLength(bytes[at]);
-  return Math.min(at, end);
-}
-
-/** Parts of texts are new ranges over the same bytes. */
-function slices(text: Expression, skip: number, take: number, context: EvaluationContext): Kernel {
-  const evaluate = compileVector(text, context);
-  let starts = NO_ROWS;
-  let ends = NO_ROWS;
-  return (columns, rows, count) => {
-    const texts = evaluate(columns, rows, count) as BytesVector;
-    // Ranges left from the last batch might lie outside this one's bytes.
-    starts = atLeast(starts, extentOf(rows, count)).fill(0);
-    ends = atLeast(ends, extentOf(rows, count)).fill(0);
-    for (let i = 0; i < count; i++) {
-      const row = rows[i];
-      starts[row] = skipCharacterBytes(texts.bytes, texts.starts[row], texts.ends[row], skip);
-      ends[row] = skipCharacterBytes(texts.bytes, starts[row], texts.ends[row], take);
-    }
-    return bytesVector(texts, starts, ends, texts.nulls);
   };
 }

@@ -70,6 +70,11 @@ const PLACE_ESCAPES = new Map<string, PlaceTest>([
   ['Y', (before, after) => isWord(before) === isWord(after)],
 ]);
 
+/** One character that no `PlaceTest` can tell from this one. */
+export function placeClassOf(code: number): number {
+  return code === NEWLINE ? NEWLINE : isWord(code) ? 0x61 : 0x20;
+}
+
 export function invalidRegex(reason: string): SqlError {
   return new SqlError(SqlState.invalidRegularExpression, `invalid regular expression: ${reason}`);
 }

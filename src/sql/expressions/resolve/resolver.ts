@@ -1,4 +1,13 @@
-import { arrayOf, BIGINT, BOOLEAN, baseTypeOf, type DataType, INTEGER, NUMERIC } from '../../../types/data-type.js';
+import {
+  arrayOf,
+  BIGINT,
+  BOOLEAN,
+  baseTypeOf,
+  type DataType,
+  INTEGER,
+  NUMERIC,
+  TEXT,
+} from '../../../types/data-type.js';
 import { haveSameKeys } from '../../../types/key-encoding.js';
 import { multidimensionalArray } from '../../../types/list-text.js';
 import { parseDecimal } from '../../../types/numbers/decimal-math.js';
@@ -23,7 +32,7 @@ import {
 import type { Signature } from '../functions/definition.js';
 import { functionKind, functionsNamed } from '../functions/registry.js';
 import { Coercer, typesOf } from './coercer.js';
-import { findCommonType } from './common-type.js';
+import { categoryOf, findCommonType } from './common-type.js';
 import { comparableTypes, compareDirectly } from './comparable.js';
 import { plainTypeName, typeMismatch, unresolvedFunction, unresolvedOperator } from './errors.js';
 import { bestCandidates } from './overloads.js';
@@ -88,9 +97,9 @@ export class Resolver extends Coercer {
     if (args.length === 1 && CAST_FUNCTIONS.test(name)) return this.cast(args[0], typeFromName(name), 'explicit');
     if (functionKind(name) === 'set') throw notSupported(`the set-returning function ${name} in this place`);
     if (name === 'greatest' || name === 'least') this.commonType(typesOf(args), name.toUpperCase());
-    const typed = name === 'nullif' && args.length === 2 ? this.comparable('=', args[0], args[1]) : args;
+    if (name === 'nullif' && args.length === 2) return this.nullIf(args[0], args[1]);
     // These names stand for syntax, and quoting must not make functions of them.
-    return this.resolve(name, /^\w+$/.test(name) ? functionsNamed(name) : [], typed, false);
+    return this.resolve(name, /^\w+$/.test(name) ? functionsNamed(name) : [], args, false);
   }
 
   /** `args` is empty for `count(*)`. */
@@ -247,6 +256,13 @@ export class Resolver extends Coercer {
       return fits ? arg : this.cast(arg, targets[i], 'implicit');
     });
     return { kind: 'call', name, overload, type: result, args: typed };
+  }
+
+  /** The result has the type that PostgreSQL's `=` takes on its left: it mixes dates and timestamps, and has no varchar. */
+  private nullIf(value: Expression, unwanted: Expression): Expression {
+    const call = this.resolve('nullif', functionsNamed('nullif'), this.comparable('=', value, unwanted), false);
+    if (value.type.kind === 'varchar') return this.cast(call, TEXT, 'implicit');
+    return categoryOf(value.type) === 'D' ? this.cast(call, value.type, 'assignment') : call;
   }
 
   private comparable(operator: string, left: Expression, right: Expression): [Expression, Expression] {
