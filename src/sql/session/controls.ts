@@ -236,6 +236,8 @@ async function fetch(
     throw new SqlError(SqlState.invalidCursorState, `portal "${name}" has no rows to fetch`);
   }
   if (kind === 'fetch') caller.confirmColumns(cursor.columns);
+  // Read as a cursor, it ends with the transaction as cursors do.
+  cursor.isHeld = false;
   const rows = cursor.remainingRows.take(count);
   if (kind === 'fetch') return { tag: 'FETCH', rows };
   if (!isStream(rows)) return { tag: `MOVE ${rows.length}` };

@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import { SqlError, SqlState } from '../../types/sql-error.js';
 import type { BatchStream } from '../executor/batch.js';
 import { abortable } from '../statements/abortable.js';
@@ -7,7 +8,7 @@ import { abortable } from '../statements/abortable.js';
  * much as a key lookup, so one serves until it has been aborted.
  */
 export class Interruption {
-  private controller = new AbortController();
+  private controller = newController();
   private timer: NodeJS.Timeout | undefined;
   private reason: SqlError | undefined;
   private isCancellable = false;
@@ -31,7 +32,7 @@ export class Interruption {
     this.timer = undefined;
     if (this.isClosed || this.reason === undefined) return;
     this.reason = undefined;
-    this.controller = new AbortController();
+    this.controller = newController();
     this.signal = this.controller.signal;
   }
 
@@ -66,4 +67,11 @@ export class Interruption {
     this.reason ??= reason;
     this.controller.abort(reason);
   }
+}
+
+/** Every pool task of a statement listens to the signal, which Node would take for a leak. */
+function newController(): AbortController {
+  const controller = new AbortController();
+  setMaxListeners(0, controller.signal);
+  return controller;
 }
