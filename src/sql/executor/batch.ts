@@ -43,10 +43,13 @@ export function pickColumns({ columns, rows, count }: Batch, positions: readonly
   return { columns: positions.map((position) => columns[position]), rows, count };
 }
 
-/** Cuts the first `count` rows of the columns into batches, without copying them. */
+/** The rows from `from` up to `to`, renumbered from zero without being copied. */
+export function denseSlice(columns: readonly Vector[], from: number, to: number): Batch {
+  return denseBatch(from === 0 ? columns : columns.map((column) => sliceVector(column, from)), to - from);
+}
+
+/** Cuts the first `count` rows of the columns into batches. */
 export function* denseBatches(columns: readonly Vector[], count: number, batchRows: number): Generator<Batch> {
-  for (let from = 0; from < count; from += batchRows) {
-    const slices = from === 0 ? columns : columns.map((column) => sliceVector(column, from));
-    yield denseBatch(slices, Math.min(batchRows, count - from));
-  }
+  for (let from = 0; from < count; from += batchRows)
+    yield denseSlice(columns, from, Math.min(from + batchRows, count));
 }

@@ -16,7 +16,7 @@ import { scan } from './operators/scan.js';
 import { append, filter, project } from './operators/streaming.js';
 import type { Fragment } from './parallel/piece-job.js';
 import { pipelineOf } from './parallel/pipeline.js';
-import { type SpreadOperator, spread } from './parallel/spread.js';
+import { Spread } from './parallel/spread.js';
 import { type Runtime, statisticsOf } from './runtime.js';
 import { sort } from './sort/sort.js';
 
@@ -41,14 +41,15 @@ class Builder {
   }
 
   private streamOf(plan: Plan, local: Operator): Operator {
-    return pipelineOf(plan)?.isTrivial === false ? (this.spread(plan, local, { plan }) ?? local) : local;
+    const spread = pipelineOf(plan)?.isTrivial ? undefined : this.spread(plan, local, { plan });
+    return spread === undefined ? local : (feed) => spread.run(feed);
   }
 
-  private spread(plan: Plan, local: Operator, fragment: Fragment): SpreadOperator | undefined {
+  private spread(plan: Plan, local: Operator, fragment: Fragment): Spread | undefined {
     const { pool } = this.runtime;
     const pipeline = pool && pipelineOf(plan);
     const rightInputOf = ({ id }: HashJoinPlan): Operator => this.rightInputs.get(id) as Operator;
-    return pool && pipeline && spread({ pipeline, local, rightInputOf }, fragment, pool, this.runtime);
+    return pool && pipeline && new Spread({ pipeline, local, rightInputOf }, fragment, pool, this.runtime);
   }
 
   /** The node on this thread, with its rows counted if anyone wants to know. */
@@ -130,7 +131,8 @@ class Builder {
     }
     const source: AggregateSource = partial
       ? async (sink) => {
-          for await (const batch of partial(OWN_FEED, (states) => sink.addStates(states))) await sink.addRows(batch);
+          for await (const batch of partial.run(OWN_FEED, (states) => sink.addStates(states)))
+            await sink.addRows(batch);
         }
       : sourceOf(this.streamOf(input, local));
     return hashAggregate(plan, source, this.runtime);
@@ -141,12 +143,10 @@ class Builder {
     const { input, top } = plan;
     const local = this.local(input);
     const all = this.streamOf(input, local);
-    const tops =
-      top &&
-      [top.count, top.offset].every((bound) => !bound || isParallelSafe(bound)) &&
-      this.spread(input, local, { plan: { ...plan, id: UNCOUNTED_ID } });
-    if (!top || !tops) return all;
-    return (feed) => (boundsOf(top, this.runtime).end <= this.runtime.limits.batchRows ? tops : all)(feed);
+    if (top === null || ![top.count, top.offset].every((bound) => bound === null || isParallelSafe(bound))) return all;
+    const tops = this.spread(input, local, { plan: { ...plan, id: UNCOUNTED_ID } });
+    const { runtime } = this;
+    return (feed) => (tops && boundsOf(top, runtime).end <= runtime.limits.batchRows ? tops.run(feed) : all(feed));
   }
 }
 

@@ -29,7 +29,7 @@ export class BuildSide {
   private built: JoinTable | undefined;
 
   constructor(
-    private readonly plan: HashJoinPlan,
+    readonly plan: HashJoinPlan,
     input: AsyncIterable<Batch> | Iterable<Batch>,
     private readonly runtime: Runtime,
     limitBytes = runtime.hashJoinBufferBytes,
@@ -59,6 +59,7 @@ export class BuildSide {
         return;
       }
       this.rows.append(batch);
+      await this.runtime.pause();
     }
   }
 
@@ -68,9 +69,9 @@ export class BuildSide {
     return this.built;
   }
 
-  /** The rows that are held, for another thread. */
-  pack(): ArrayBuffer {
-    return packRows(this.rows);
+  /** The rows that are held, in memory that any number of threads can read. */
+  pack(): ArrayBufferLike {
+    return packRows(this.rows, SharedArrayBuffer);
   }
 
   /** Forgets the rows that are held, so that `fill` can take the next ones. */

@@ -5,13 +5,13 @@ import type { BytesVector, Vector } from '../../../types/vector.js';
 import type { FetchPlan, LookupJoinPlan } from '../../planner/plan.js';
 import { type Batch, type BatchStream, pickColumns, sliceBatch } from '../batch.js';
 import type { Operator } from '../operator.js';
+import { Pace } from '../pace.js';
 import { type Runtime, statisticsOf } from '../runtime.js';
 import { RowGatherer } from '../vectors/gatherer.js';
 import { KeyEncoder } from '../vectors/key-encoder.js';
 import { Selector } from '../vectors/selector.js';
 import { JoinOutput, rowsBefore } from './join-output.js';
 import { plainShape, shapeOf } from './join-shape.js';
-import { Pace } from './pace.js';
 import type { Pairs } from './pairs.js';
 
 /** A lookup join by a table's whole key. */

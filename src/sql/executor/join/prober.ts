@@ -64,8 +64,12 @@ export class Prober {
     const { pairs } = this.output;
     pairs.reset(count);
     const { left, right } = pairs;
-    let found = 0;
-    for (let i = 0; i < count; i++) {
+    // Along a foreign key every row has its match, and native code finds that out and copies faster than a loop.
+    let found = candidates.subarray(0, count).indexOf(ABSENT);
+    if (found < 0) found = count;
+    left.set(rows.subarray(0, found));
+    right.set(candidates.subarray(0, found));
+    for (let i = found; i < count; i++) {
       left[found] = rows[i];
       right[found] = candidates[i];
       // The sign bit tells ABSENT from a row, with no branch to mispredict.

@@ -7,6 +7,7 @@ import type { FunctionScanPlan, LookupPlan, SystemScanPlan, ValuesPlan } from '.
 import { findSystemTable } from '../../system/system-tables.js';
 import type { BatchStream } from '../batch.js';
 import type { Operator } from '../operator.js';
+import { Pace } from '../pace.js';
 import { compileLookup } from '../point-lookup.js';
 import { evaluate, type Runtime } from '../runtime.js';
 import { RowBuffer } from '../vectors/row-buffer.js';
@@ -46,17 +47,21 @@ export function functionScan(plan: FunctionScanPlan, runtime: Runtime): Operator
 
 function rowSource(types: readonly DataType[], runtime: Runtime, open: () => Iterable<readonly Value[]>): Operator {
   const buffer = RowBuffer.of(types);
+  const pace = new Pace(runtime.limits.batchRows);
   return async function* (): BatchStream {
     buffer.clear();
+    pace.startStep();
     for (const row of open()) {
       for (let column = 0; column < types.length; column++) {
         buffer.builders[column].append(toStored(types[column], row[column]));
       }
       buffer.count++;
-      if (!buffer.fills(runtime.limits.batchRows)) continue;
+      if (!buffer.fills(pace.rows)) continue;
       yield buffer.batch();
+      pace.endStep(buffer.count);
       buffer.clear();
       await runtime.pause();
+      pace.startStep();
     }
     if (buffer.count > 0) yield buffer.batch();
   };

@@ -4,8 +4,9 @@ import type { KeyRange } from '../../../types/key-range.js';
 import { compileFilter } from '../../expressions/evaluate/vector.js';
 import { columnBoundsOf, keyRangesOf } from '../../planner/keys/key-ranges.js';
 import type { ScanPlan } from '../../planner/plan.js';
-import { type BatchStream, denseBatch, denseBatches } from '../batch.js';
+import { type BatchStream, denseBatch, denseSlice } from '../batch.js';
 import type { Feed, Operator } from '../operator.js';
+import { Pace } from '../pace.js';
 import { evaluate, type Runtime, statisticsOf } from '../runtime.js';
 import { RowGatherer } from '../vectors/gatherer.js';
 import { RowBuffer } from '../vectors/row-buffer.js';
@@ -36,15 +37,21 @@ export function openScan(
 export function scan(plan: ScanPlan, runtime: Runtime): Operator {
   const filter = plan.filter && compileFilter(plan.filter, runtime.evaluation);
   const selector = new Selector();
+  const pace = new Pace(runtime.limits.batchRows);
 
   async function* forwards({ ranges, skip }: Feed): BatchStream {
     const cursor = openScan(plan, runtime, ranges ?? rangesOf(plan, runtime));
     for (let read = cursor.next(); read !== undefined; read = cursor.next()) {
       if (read.rowCount === 0) await runtime.pause();
-      for (const batch of denseBatches(read.columns, read.rowCount, runtime.limits.batchRows)) {
+      for (let from = 0; from < read.rowCount; ) {
+        const batch = denseSlice(read.columns, from, Math.min(from + pace.rows, read.rowCount));
+        // The step takes in what the operators above do with the batch, so they need no pace of their own.
+        pace.startStep();
         const kept = filter === null ? batch : selector.where(filter, batch);
         if (kept.count > 0) yield kept;
+        pace.endStep(batch.count);
         await runtime.pause();
+        from += batch.count;
       }
       if (skip?.key !== undefined) cursor.seek(skip.key);
     }

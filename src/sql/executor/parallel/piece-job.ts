@@ -27,7 +27,7 @@ export interface PieceSetting extends Fragment {
   readonly limits: ExecutionLimits;
   readonly hashJoinBufferBytes: number;
   /** The packed right rows of the pipeline's hash joins. */
-  readonly builds: readonly { readonly plan: HashJoinPlan; readonly rows: ArrayBuffer }[];
+  readonly builds: readonly { readonly plan: HashJoinPlan; readonly rows: ArrayBufferLike }[];
   readonly keepsStatistics: boolean;
 }
 
@@ -39,19 +39,52 @@ export interface PieceJob extends PieceSetting {
 
 export interface PieceResult {
   /** Packed rows for each piece that was taken. Undefined for one that gave too much, which the caller must run. */
-  readonly outputs: ReadonlyMap<number, readonly ArrayBuffer[] | undefined>;
+  readonly outputs: ReadonlyMap<number, readonly ArrayBufferLike[] | undefined>;
   readonly statistics: ReadonlyMap<number, NodeStatistics> | undefined;
 }
 
-export function settingOf(fragment: Fragment, builds: PieceSetting['builds'], runtime: Runtime): PieceSetting {
+/** A fragment with more objects than this, as a very long IN list makes, costs more to copy than the pool saves. */
+const MAX_FRAGMENT_OBJECTS = 10_000;
+
+/** What a fragment needs from its statement. */
+export interface Needs {
+  readonly tables: Set<Table>;
+  readonly parameters: Map<number, DataType>;
+}
+
+/**
+ * Undefined if the fragment is too large to send. A plan is plain data, so one walk finds its tables and parameters
+ * in every kind of node and expression.
+ */
+export function needsOf(fragment: Fragment): Needs | undefined {
+  const needs: Needs = { tables: new Set(), parameters: new Map() };
+  const parts: object[] = [fragment];
+  for (const part of parts) {
+    if ('kind' in part && part.kind === 'parameter') {
+      const { index, type } = part as Parameter;
+      needs.parameters.set(index, type);
+    }
+    if (parts.length + (Array.isArray(part) ? part.length : 0) > MAX_FRAGMENT_OBJECTS) return undefined;
+    for (const [name, value] of Object.entries(part)) {
+      if (name === 'table') needs.tables.add(value);
+      else if (typeof value === 'object' && value !== null && !ArrayBuffer.isView(value)) parts.push(value);
+    }
+  }
+  return needs;
+}
+
+export function settingOf(
+  fragment: Fragment,
+  needs: Needs,
+  builds: PieceSetting['builds'],
+  runtime: Runtime,
+): PieceSetting {
   const { session: _session, parameters, ...evaluation } = runtime.evaluation;
-  const used = { tables: new Set<Table>(), parameters: new Map<number, DataType>() };
-  findUses(fragment, used);
   return {
     ...fragment,
-    view: runtime.view.share([...used.tables]),
+    view: runtime.view.share([...needs.tables]),
     evaluation,
-    parameters: Array.from(used.parameters, ([index, type]) => ({
+    parameters: Array.from(needs.parameters, ([index, type]) => ({
       index,
       type,
       stored: toStored(type, parameters[index] ?? null),
@@ -61,17 +94,4 @@ export function settingOf(fragment: Fragment, builds: PieceSetting['builds'], ru
     builds,
     keepsStatistics: runtime.statistics !== undefined,
   };
-}
-
-/** A plan is plain data, so one walk finds its tables and parameters in every kind of node and expression. */
-function findUses(part: unknown, used: { tables: Set<Table>; parameters: Map<number, DataType> }): void {
-  if (typeof part !== 'object' || part === null || ArrayBuffer.isView(part)) return;
-  if ('kind' in part && part.kind === 'parameter') {
-    const { index, type } = part as Parameter;
-    used.parameters.set(index, type);
-  }
-  for (const [name, value] of Object.entries(part)) {
-    if (name === 'table') used.tables.add(value);
-    else findUses(value, used);
-  }
 }

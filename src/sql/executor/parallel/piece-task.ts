@@ -13,7 +13,7 @@ import type { PieceJob, PieceResult } from './piece-job.js';
 /** A task gives a piece up once it holds this many times its share, as it can when a join multiplies rows. */
 const OVERRUN_FACTOR = 6;
 
-type Outputs = Map<number, readonly ArrayBuffer[] | undefined>;
+type Outputs = Map<number, readonly ArrayBufferLike[] | undefined>;
 type Pieces = Iterable<readonly [number, BatchStream]>;
 
 /** Takes pieces from those that it shares with its sibling tasks, until none is left or it has enough to hand back. */
@@ -111,7 +111,7 @@ async function aggregate(
 class Packer {
   packedBytes = 0;
   private readonly pending: RowBuffer;
-  private frames: ArrayBuffer[] = [];
+  private frames: ArrayBufferLike[] = [];
 
   constructor(
     classes: readonly StorageClass[],
@@ -126,7 +126,7 @@ class Packer {
   }
 
   /** What was added since the last call. */
-  take(): ArrayBuffer[] {
+  take(): ArrayBufferLike[] {
     if (this.pending.count > 0) this.pack();
     const { frames } = this;
     this.frames = [];

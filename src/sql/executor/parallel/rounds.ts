@@ -7,7 +7,7 @@ import { pieceTask } from './piece-task.js';
 
 /** A piece's packed output, or its keys if the caller has to run it. */
 export type PieceOutcome =
-  | { readonly kind: 'packed'; readonly frames: readonly ArrayBuffer[] }
+  | { readonly kind: 'packed'; readonly frames: readonly ArrayBufferLike[] }
   | { readonly kind: 'left over'; readonly ranges: readonly KeyRange[] };
 
 type Round = Promise<PromiseSettledResult<PieceResult>[]>;

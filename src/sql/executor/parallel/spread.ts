@@ -7,10 +7,12 @@ import { type Feed, type Operator, OWN_FEED } from '../operator.js';
 import { rangesOf } from '../operators/scan.js';
 import type { Runtime } from '../runtime.js';
 import { unpackRows } from '../vectors/packed-rows.js';
-import { type Fragment, settingOf } from './piece-job.js';
+import { type Fragment, type Needs, needsOf, settingOf } from './piece-job.js';
 import type { Pipeline } from './pipeline.js';
 import { runInRounds } from './rounds.js';
 
+/** Weighing and cutting more ranges than this would hold the thread for too long. */
+const MAX_SPREAD_RANGES = 1000;
 /** The most pieces that are joined into one. */
 const MAX_JOINED_PIECES = 8;
 /** The memory that all of a thread's statements may have tied up in tasks, in task outputs for each pool thread. */
@@ -20,8 +22,6 @@ let promisedToTasksBytes = 0;
 
 type StateSink = (states: Batch) => Promise<void>;
 
-export type SpreadOperator = (feed: Feed, addStates?: StateSink) => BatchStream;
-
 export interface Spreadable {
   readonly pipeline: Pipeline;
   /** Runs the pipeline on this thread. */
@@ -30,76 +30,82 @@ export interface Spreadable {
   rightInputOf(join: HashJoinPlan): Operator;
 }
 
-/**
- * Runs a pipeline on the pool if its scan turns out to be large, and otherwise here. The rows come in the same order
- * either way. If the fragment aggregates, its partial states go to `addStates`, and only rows that were made on this
- * thread are given.
- */
-export function spread(source: Spreadable, fragment: Fragment, pool: TaskPool, runtime: Runtime): SpreadOperator {
-  const { pipeline, local } = source;
-  const { scan, hashJoins } = pipeline;
-  const { limits } = runtime;
-  const pieceRows = Math.ceil(limits.pieceRows / pipeline.weight);
+/** Runs a pipeline on the pool if its scan turns out to be large, and otherwise on this thread. */
+export class Spread {
+  constructor(
+    private readonly source: Spreadable,
+    private readonly fragment: Fragment,
+    private readonly pool: TaskPool,
+    private readonly runtime: Runtime,
+  ) {}
 
-  async function* inPieces(feed: Feed, pieces: KeyRange[][], addStates?: StateSink): BatchStream {
-    const builds = new Map(feed.builds);
-    const own = hashJoins.filter(({ id }) => !builds.has(id));
-    for (const join of own) builds.set(join.id, new BuildSide(join, source.rightInputOf(join)(OWN_FEED), runtime));
-    const sides = hashJoins.map((plan) => ({ plan, side: builds.get(plan.id) as BuildSide }));
+  /**
+   * The rows come in the same order either way. If the fragment aggregates, its partial states go to `addStates`, and
+   * only rows that were made on this thread are given.
+   */
+  run(feed: Feed, addStates?: StateSink): BatchStream {
+    const { source, fragment, runtime } = this;
+    if (feed.ranges !== undefined) return source.local(feed);
+    const ranges = rangesOf(source.pipeline.scan, runtime);
+    const pieces = this.piecesOf(ranges);
+    const needs = pieces.length > 1 ? needsOf(fragment) : undefined;
+    return needs === undefined ? source.local({ ...feed, ranges }) : this.inPieces(feed, pieces, needs, addStates);
+  }
+
+  private piecesOf(ranges: KeyRange[]): KeyRange[][] {
+    const { scan, weight } = this.source.pipeline;
+    const { view, limits } = this.runtime;
+    const pieceRows = Math.ceil(limits.pieceRows / weight);
+    const reader = view.read(scan.table, scan.index);
+    if (ranges.length > MAX_SPREAD_RANGES || reader.estimateRows(ranges) < 2 * pieceRows) return [ranges];
+    const pieces = reader.split(ranges, pieceRows);
+    return this.fragment.aggregation === undefined ? pieces : tapered(pieces, this.pool.parallelism);
+  }
+
+  private async *inPieces(feed: Feed, pieces: KeyRange[][], needs: Needs, addStates?: StateSink): BatchStream {
+    const { source, fragment, runtime } = this;
+    const { local, pipeline } = source;
+    const sides = pipeline.hashJoins.map(
+      (join) => feed.builds?.get(join.id) ?? new BuildSide(join, source.rightInputOf(join)(OWN_FEED), runtime),
+    );
+    const builds = new Map(sides.map((side) => [side.plan.id, side]));
     let promisedBytes = 0;
     try {
-      for (const { side } of sides) await side.fill();
-      const { taskCount, bytesPerTask } = budgetOf(sides.map(({ side }) => side));
-      if (taskCount === 0) {
-        yield* local({ ...feed, builds });
-        return;
-      }
+      for (const side of sides) await side.fill();
+      const { taskCount, bytesPerTask } = this.budgetFor(sides);
+      if (taskCount === 0) return yield* local({ ...feed, builds });
       promisedBytes = taskCount * bytesPerTask;
       promisedToTasksBytes += promisedBytes;
       // A consumer with a limit is often content with the first piece, and then the pool is never troubled.
       if (fragment.aggregation === undefined) yield* local({ ranges: pieces.shift(), builds });
-      const setting = settingOf(
-        fragment,
-        sides.map(({ plan, side }) => ({ plan, rows: side.pack() })),
-        runtime,
-      );
-      for await (const outcome of runInRounds(setting, pieces, taskCount, pool, runtime)) {
+      const packed = sides.map((side) => ({ plan: side.plan, rows: side.pack() }));
+      const setting = settingOf(fragment, needs, packed, runtime);
+      for await (const outcome of runInRounds(setting, pieces, taskCount, this.pool, runtime)) {
         if (outcome.kind === 'left over') yield* local({ ranges: outcome.ranges, builds });
         else if (addStates === undefined) yield* unpack(outcome.frames, runtime);
         else for await (const states of unpack(outcome.frames, runtime)) await addStates(states);
       }
     } finally {
       promisedToTasksBytes -= promisedBytes;
-      for (const { id } of own) await builds.get(id)?.close();
+      for (const side of sides) if (!feed.builds?.has(side.plan.id)) await side.close();
     }
   }
 
   /** Each task gets its own copy of the hash joins' right rows, so large ones mean few tasks, or none. */
-  function budgetOf(sides: readonly BuildSide[]): { taskCount: number; bytesPerTask: number } {
+  private budgetFor(sides: readonly BuildSide[]): { taskCount: number; bytesPerTask: number } {
+    const { parallelism } = this.pool;
+    const { taskOutputBytes } = this.runtime.limits;
     const buildBytes = sides.reduce((total, side) => total + side.sizeBytes, 0);
-    const outputBytes = 2 * limits.taskOutputBytes;
-    const bytesPerTask = buildBytes + outputBytes;
-    const freeBytes = OUTPUTS_PER_POOL_THREAD * pool.parallelism * limits.taskOutputBytes - promisedToTasksBytes;
+    const bytesPerTask = buildBytes + 2 * taskOutputBytes;
+    const freeBytes = Math.max(OUTPUTS_PER_POOL_THREAD * parallelism * taskOutputBytes - promisedToTasksBytes, 0);
     // Rows take many rounds, and each would copy the tables again.
-    const isWorthCopying = fragment.aggregation !== undefined || buildBytes <= outputBytes;
+    const isWorthCopying = this.fragment.aggregation !== undefined || buildBytes <= 2 * taskOutputBytes;
     const canSpread = isWorthCopying && sides.every((side) => side.isComplete);
-    const taskCount = canSpread ? Math.min(pool.parallelism, Math.floor(Math.max(freeBytes, 0) / bytesPerTask)) : 0;
-    return { taskCount, bytesPerTask };
+    return { taskCount: canSpread ? Math.min(parallelism, Math.floor(freeBytes / bytesPerTask)) : 0, bytesPerTask };
   }
-
-  return (feed, addStates) => {
-    if (feed.ranges !== undefined) return local(feed);
-    const ranges = rangesOf(scan, runtime);
-    const reader = runtime.view.read(scan.table, scan.index);
-    const rowCount = ranges.length === 0 ? 0 : reader.estimateRows(ranges);
-    if (rowCount < 2 * pieceRows) return local({ ...feed, ranges });
-    const pieces = reader.split(ranges, pieceRows);
-    if (pieces.length < 2) return local({ ...feed, ranges });
-    return inPieces(feed, fragment.aggregation ? tapered(pieces, pool.parallelism) : pieces, addStates);
-  };
 }
 
-/** Each piece costs new cursors, so where little is handed back they start long. Short ones let the tasks end together. */
+/** Each piece costs a seek in every table, so where little is handed back they start long. Short ones let tasks end together. */
 function tapered(pieces: readonly KeyRange[][], taskCount: number): KeyRange[][] {
   const joined: KeyRange[][] = [];
   for (let from = 0; from < pieces.length; ) {
@@ -110,7 +116,7 @@ function tapered(pieces: readonly KeyRange[][], taskCount: number): KeyRange[][]
   return joined;
 }
 
-async function* unpack(frames: readonly ArrayBuffer[], runtime: Runtime): BatchStream {
+async function* unpack(frames: readonly ArrayBufferLike[], runtime: Runtime): BatchStream {
   for (const frame of frames) {
     const { columns, count } = unpackRows(frame);
     for (const batch of denseBatches(columns, count, runtime.limits.batchRows)) {

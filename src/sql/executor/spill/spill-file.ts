@@ -26,7 +26,7 @@ export class SpillFile {
     private readonly statistics: NodeStatistics,
   ) {}
 
-  async write(data: ArrayBuffer): Promise<Extent> {
+  async write(data: ArrayBufferLike): Promise<Extent> {
     const handle = this.handle ?? (await this.create());
     const bytes = new Uint8Array(data);
     const offset = this.sizeBytes;

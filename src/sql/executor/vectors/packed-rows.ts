@@ -18,12 +18,15 @@ export interface DenseRows {
 }
 
 /** The result has memory of its own, so nothing else goes along to another thread. */
-export function packRows(buffer: RowBuffer): ArrayBuffer {
+export function packRows(
+  buffer: RowBuffer,
+  Memory: new (sizeBytes: number) => ArrayBufferLike = ArrayBuffer,
+): ArrayBufferLike {
   const { count } = buffer;
   const columns = buffer.columns();
   const forms = columns.map(({ kind, nulls }) => FORMS.indexOf(kind) | (nulls === null ? 0 : HAS_NULLS));
   const sections = [Int32Array.of(count, columns.length, ...forms), ...columns.flatMap((c) => sectionsOf(c, count))];
-  const packed = new Uint8Array(sections.reduce((total, section) => total + padded(section.byteLength), 0));
+  const packed = new Uint8Array(new Memory(sections.reduce((total, section) => total + padded(section.byteLength), 0)));
   let at = 0;
   for (const { buffer: memory, byteOffset, byteLength } of sections) {
     packed.set(new Uint8Array(memory, byteOffset, byteLength), at);
@@ -40,7 +43,7 @@ function sectionsOf(column: Vector, count: number): ArrayBufferView[] {
 }
 
 /** The vectors point into `packed`. */
-export function unpackRows(packed: ArrayBuffer): DenseRows {
+export function unpackRows(packed: ArrayBufferLike): DenseRows {
   const [count, columnCount] = new Int32Array(packed, 0, 2);
   let at = padded(8 + 4 * columnCount);
   const take = (sizeBytes: number): number => {
