@@ -1,6 +1,7 @@
 import type { ReadView } from '../../engine/read/read-view.js';
 import { ALL_KEYS } from '../../types/key-range.js';
-import type { Expression } from '../expressions/expression.js';
+import { SqlError, SqlState } from '../../types/sql-error.js';
+import { contains, type Expression } from '../expressions/expression.js';
 import { foldConstants } from '../expressions/fold.js';
 import type * as ast from '../parser/ast.js';
 import { bindStandalone } from './bind/assignments.js';
@@ -64,7 +65,11 @@ export function isOutgrown({ assumedSizes }: PlannedStatement, view: ReadView): 
 
 /** Checks a value that stands alone, as a column's default does, and casts it for the column. */
 export function planDefault(expression: ast.Expression, column: OutputColumn): Expression {
-  const binder = new Binder([]);
-  const value = bindStandalone(expression, column, binder);
+  const value = bindStandalone(expression, column, new Binder([]));
+  if (contains(value, ({ kind }) => kind === 'parameter')) {
+    throw new SqlError(SqlState.undefinedParameter, 'a parameter cannot be used here', {
+      position: expression.position,
+    });
+  }
   return foldConstants(value);
 }

@@ -86,7 +86,8 @@ function membership(expression: Expression, find: ColumnFinder): KeyCondition | 
 
 /** Null stands for a condition that says nothing. */
 export function allOf(parts: readonly (KeyCondition | null)[]): KeyCondition | null {
-  const conditions = parts.flatMap((part) => (part === null ? [] : part.kind === 'and' ? part.conditions : [part]));
+  const conditions: KeyCondition[] = [];
+  for (const part of parts) for (const condition of conjunctsOf(part)) conditions.push(condition);
   return conditions.length > 1 ? { kind: 'and', conditions } : (conditions[0] ?? null);
 }
 

@@ -119,7 +119,8 @@ export function unionPaths(
         .map((index) => treePath(optimizer, relation, index, branch, []));
       if (paths.length === 0) return [];
       const { index } = paths.reduce((a, b) => (b.rowsRead < a.rowsRead ? b : a));
-      byTree.set(index, [...(byTree.get(index) ?? []), branch]);
+      if (!byTree.has(index)) byTree.set(index, []);
+      byTree.get(index)?.push(branch);
     }
     if (byTree.size < 2) return [];
     const branches = [...byTree].map(([index, conditions]) =>

@@ -36,8 +36,8 @@ export interface JoinGraph {
 }
 
 export interface JoinParts {
-  readonly relations: Relation[];
-  readonly conditions: Expression[];
+  readonly relations: readonly Relation[];
+  readonly conditions: readonly Expression[];
   readonly style: JoinStyle | undefined;
 }
 
@@ -55,12 +55,14 @@ export function simplifiedJoin(join: JoinRelation, above: readonly Expression[])
 
 export function flattenJoins(optimizer: Optimizer, root: Relation, above: readonly Expression[]): JoinParts {
   const style = root.kind === 'join' ? root.style : undefined;
-  const parts: JoinParts = { relations: [], conditions: [...above], style };
+  const relations: Relation[] = [];
+  let conditions = above;
+  // An inner condition goes first: it may be what makes an outer one safe to evaluate.
   const add = (condition: Expression): void => {
-    for (const part of prepareConditions(optimizer, condition)) parts.conditions.push(part);
+    conditions = [...prepareConditions(optimizer, condition), ...conditions];
   };
   const visit = (written: Relation): void => {
-    const relation = written.kind === 'join' ? simplifiedJoin(written, parts.conditions) : written;
+    const relation = written.kind === 'join' ? simplifiedJoin(written, conditions) : written;
     if (relation.kind === 'filter' && !isVolatile(relation.condition)) {
       add(relation.condition);
       visit(relation.input);
@@ -69,11 +71,11 @@ export function flattenJoins(optimizer: Optimizer, root: Relation, above: readon
       visit(relation.left);
       visit(relation.right);
     } else {
-      parts.relations.push(relation);
+      relations.push(relation);
     }
   };
   visit(root);
-  return parts;
+  return { relations, conditions, style };
 }
 
 export function joinGraphOf(optimizer: Optimizer, parts: JoinParts, demand: Demand): JoinGraph {

@@ -27,6 +27,7 @@ select * from a left join b on b.id = a.id and exists (select 1 from a c where c
 select * from a x (p, q), lateral (select count(*) from b where a_id = p) c
 select * from a left join lateral (select * from b where a_id = a.id order by id desc limit 1) c on true
 select * from a x join a y on x.n = y.n and x.id = y.n / 10 and x.id = y.id
+select * from (select * from a where n <> 0) x join b using (id) where 10 / n > 0
 
 -- Functions in FROM and in the select list
 select * from generate_series(1, 3)
