@@ -1,78 +1,57 @@
 import test from 'ava';
 import pg from 'pg';
+import { TINY } from '../../../support/engine.js';
 import { POSTGRES_BIN, startPostgres } from '../../../support/postgres.js';
-import { EFFORT, Random, SEED } from '../../../support/random.js';
+import { EFFORT, SEED } from '../../../support/random.js';
 import { requires } from '../../../support/requires.js';
 import { startServer } from '../../../support/server.js';
-import { compare, forJaguar } from './compare.js';
-import { withParameters } from './expressions.js';
-import { createIndex, createTable, randomSchema } from './schema.js';
-import { Writes } from './writes.js';
-
-const SMALL = { rounds: 5, rows: 40, spread: 7, statements: 300 };
-/** Enough rows for several blocks, for seeks to matter, and for hash tables to outgrow their buffer. */
-const LARGE = { rounds: 1, rows: 6000, spread: 90, statements: 150, isLarge: true };
+import { openSql } from '../../../support/sql.js';
+import { playRound } from './round.js';
 
 let server;
 let oracle;
 
-async function connectToNewDatabase(database) {
-  const admin = new pg.Client(oracle.connection);
-  await admin.connect();
-  await Promise.all([admin.query(`create database ${database}`), server.query(`create database ${database}`)]);
+async function onServer(database) {
+  await server.query(`create database ${database}`);
+  return server.connect({ database });
+}
+
+/** An engine in which a few dozen rows make many blocks and segments, and every hash table spills. */
+async function inMiniature() {
+  const sql = await openSql({ tuning: TINY });
+  sql.sessionHost.settings = { ...sql.sessionHost.settings, hashJoinBufferBytes: 512 };
+  return {
+    end: () => sql.close(),
+    async query({ text, values, types }) {
+      const { columns, rows, tag } = await sql.run(text, values).catch((error) => {
+        throw Object.assign(error, { severity: 'ERROR', position: error.position?.toString() });
+      });
+      const parsers = columns.map(({ typeOid }) => types?.getTypeParser(typeOid) ?? String);
+      return {
+        fields: columns.map(({ name, typeOid }) => ({ name, dataTypeID: typeOid })),
+        rows: rows.map((row) => row.map((value, i) => value && parsers[i](value))),
+        rowCount: /\d$/.test(tag) ? Number(tag.split(' ').at(-1)) : null,
+      };
+    },
+  };
+}
+
+const KINDS = {
+  small: { connect: onServer, rounds: 2, rows: 40, spread: 7, statements: 250 },
+  miniature: { connect: inMiniature, rounds: 1, rows: 60, spread: 9, statements: 200 },
+  large: { connect: onServer, rounds: 1, rows: 5000, spread: 90, statements: 100, isLarge: true },
+};
+
+async function onOracle(database) {
+  const connect = async (login) => {
+    const client = new pg.Client({ ...oracle.connection, ...login });
+    await client.connect();
+    return client;
+  };
+  const admin = await connect();
+  await admin.query(`create database ${database}`);
   await admin.end();
-  const postgres = new pg.Client({ ...oracle.connection, database });
-  await postgres.connect();
-  return { postgres, jaguar: await server.connect({ database }) };
-}
-
-/** Half the rows, and some indexes, come before a checkpoint and so lie in segments. The rest stay in the memtable. */
-async function load(clients, random, schema, size, run) {
-  const fillAll = async () => {
-    for (const table of schema.tables) {
-      const count = random.chance(0.05) ? 1 : size.rows / 2;
-      await run(new Writes(random, schema, true).fill(table, count));
-    }
-  };
-  const indexes = schema.tables.flatMap((table) => table.indexes.map((index) => ({ table, index })));
-  const early = indexes.filter(({ index }) => index.unique || random.chance(0.5));
-  for (const table of schema.tables) await run(createTable(table));
-  for (const { table, index } of early) await run(createIndex(table, index));
-  await fillAll();
-  await clients.jaguar.query('checkpoint');
-  await fillAll();
-  for (const { table, index } of indexes.filter((each) => !early.includes(each))) await run(createIndex(table, index));
-  await clients.postgres.query('analyze');
-}
-
-async function playRound(t, seed, size) {
-  const random = new Random(seed);
-  const clients = await connectToNewDatabase(`round${size.rows}_${seed}`);
-  t.teardown(() => Promise.all([clients.jaguar.end(), clients.postgres.end()]));
-  const differences = [];
-  const run = async (statement) => {
-    const { expected, difference } = await compare(clients, statement);
-    if (difference === undefined) return expected;
-    const text = `explain ${forJaguar(statement.sql)}`;
-    const plan = await clients.jaguar
-      .query({ text, values: statement.values, rowMode: 'array' })
-      .catch(() => undefined);
-    differences.push([difference, ...(plan?.rows.flat() ?? [])].join('\n'));
-    return expected;
-  };
-  const schema = randomSchema(random, size.spread);
-  await load(clients, random, schema, size, run);
-
-  let answersWithRows = 0;
-  for (let i = 0; i < size.statements && differences.length < 3; i++) {
-    const maker = new Writes(random, schema, size.isLarge);
-    const statement = random.chance(0.15) ? maker.write() : maker.query();
-    if ((await run(withParameters(statement))).rowCount > 0) answersWithRows++;
-    if (random.chance(0.005)) await clients.jaguar.query(random.pick(['checkpoint', 'vacuum']));
-  }
-  for (const { name } of schema.tables) await run({ sql: `select * from ${name}` });
-  if (differences.length > 0) t.fail(differences.join('\n\n'));
-  else t.true(answersWithRows > size.statements / 4, 'the statements should not be mostly errors or empty');
+  return connect({ database });
 }
 
 if (requires({ PostgreSQL: POSTGRES_BIN })) {
@@ -82,10 +61,16 @@ if (requires({ PostgreSQL: POSTGRES_BIN })) {
   });
   test.after.always(() => Promise.all([server?.stop(), oracle?.stop()]));
 
-  for (const [name, size] of Object.entries({ small: SMALL, large: LARGE })) {
-    for (let round = 0; round < size.rounds * EFFORT; round++) {
-      const seed = SEED * 10_000 + round;
-      test.serial(`random statements on ${name} tables agree with PostgreSQL (round ${seed})`, playRound, seed, size);
+  for (const [position, [name, kind]] of Object.entries(KINDS).entries()) {
+    for (let round = 0; round < kind.rounds * EFFORT; round++) {
+      const seed = (SEED * 10 + position) * 10_000 + round;
+      test.serial(`random statements on ${name} tables agree with PostgreSQL (round ${seed})`, async (t) => {
+        const [jaguar, postgres] = await Promise.all([kind.connect(`round${seed}`), onOracle(`round${seed}`)]);
+        t.teardown(() => Promise.all([jaguar.end(), postgres.end()]));
+        const { differences, answersWithRows } = await playRound({ jaguar, postgres }, seed, kind);
+        if (differences.length > 0) t.fail(differences.join('\n\n'));
+        else t.true(answersWithRows > kind.statements / 4, 'the statements should not be mostly errors or empty');
+      });
     }
   }
 }
