@@ -4,6 +4,7 @@ import { constant, type Expression, not, TRUE } from '../../expressions/expressi
 import type * as ast from '../../parser/ast.js';
 import type { OrderTerm, Relation } from '../logical/relation.js';
 import { subquery } from '../logical/subquery.js';
+import { sortKeysOf } from '../logical/traverse.js';
 import { bindRow } from './expressions.js';
 import { type BoundQuery, bindQuery, settled } from './query.js';
 import { compareRows } from './row-comparison.js';
@@ -22,9 +23,7 @@ export function bindSubquery(node: ast.Subquery, scope: Scope): Expression {
 
 function gatherIntoArray(input: Relation, value: Expression, { binder }: Scope): Expression {
   const { numbering, resolver } = binder;
-  const sort = input.kind === 'limit' ? input.input : input;
-  const keys = sort.kind === 'sort' ? sort.keys : [];
-  const orderBy = keys.map(
+  const orderBy = sortKeysOf(input).map(
     ({ column, ...direction }): OrderTerm => ({ value: numbering.column(column), ...direction }),
   );
   const call = resolver.aggregate('array_agg', [value]);

@@ -1,4 +1,5 @@
 import { type ColumnReference, type Expression, rewrite } from '../../expressions/expression.js';
+import type { SortKey } from '../plan.js';
 import type { AggregateDefinition, Relation } from './relation.js';
 
 type Mapper = (expression: Expression) => Expression;
@@ -45,6 +46,13 @@ export function columnsDefined(relation: Relation, into = new Set<number>()): Se
   for (const { index } of ownColumnsOf(relation)) into.add(index);
   for (const input of inputsOf(relation)) columnsDefined(input, into);
   return into;
+}
+
+/** The order that the query itself asks its rows to come in. */
+export function sortKeysOf(relation: Relation): readonly SortKey[] {
+  if (relation.kind === 'sort') return relation.keys;
+  const keepsOrder = relation.kind === 'limit' || relation.kind === 'extend' || relation.kind === 'filter';
+  return keepsOrder ? sortKeysOf(relation.input) : [];
 }
 
 /** Every expression anywhere within the relation. */

@@ -12,7 +12,8 @@ import type {
   Relation,
   SortRelation,
 } from '../logical/relation.js';
-import { columnsRead, readsOnly, substitute } from '../logical/traverse.js';
+import { hasSubquery } from '../logical/subquery.js';
+import { columnsRead, readsOnly, sortKeysOf, substitute } from '../logical/traverse.js';
 import type { Plan, RowWindow, SortKey } from '../plan.js';
 import { planAggregate } from './aggregates.js';
 import { conjuncts, isContradiction, isPlain } from './conditions.js';
@@ -51,10 +52,32 @@ function streamValues(
   outputs: readonly Expression[],
   demand: Demand,
 ): { readonly plan: Plan; readonly cost: number } {
-  const prepared = outputs.map((output) => prepare(optimizer, output));
-  const rows = planRelation(optimizer, relation, { ...demand, columns: columnsRead(prepared) });
-  const { stream, values } = attachSubqueries(optimizer, rows, prepared);
+  const { stream, values } = planFor(optimizer, relation, outputs, demand);
   return { plan: project(optimizer, stream, values), cost: stream.cost };
+}
+
+/** Plans a relation so that the outputs can be evaluated over it, and gives them in the form to evaluate. */
+function planFor(
+  optimizer: Optimizer,
+  relation: Relation,
+  outputs: readonly Expression[],
+  demand: Demand,
+): { readonly stream: Stream; readonly values: readonly Expression[] } {
+  const prepared = outputs.map((output) => prepare(optimizer, output));
+  const columns = columnsRead(prepared, new Set(demand.columns));
+  const order = prepared.some(hasSubquery) ? sortKeysOf(relation) : [];
+  if (order.length === 0)
+    return attachSubqueries(optimizer, planRelation(optimizer, relation, { ...demand, columns }), prepared);
+
+  // Joining a subquery may shuffle the rows, so they are sorted afterwards: instead, or again if a limit lies between.
+  for (const { column } of order) columns.add(column);
+  const rows = planRelation(optimizer, relation.kind === 'sort' ? relation.input : relation, {
+    ...demand,
+    columns,
+    order,
+  });
+  const { stream, values } = attachSubqueries(optimizer, rows, prepared);
+  return { stream: sort(optimizer, stream, order, columnsRead(values, new Set(demand.columns))), values };
 }
 
 /** The stream has at least the demanded columns, and has had the demanded conditions applied. */
@@ -118,15 +141,20 @@ function planExtend(optimizer: Optimizer, relation: ExtendRelation, demand: Dema
   const values = new Map(relation.definitions.map(({ column, value }) => [column.index, value]));
   const plan = ({ columns, conditions, order, rowGoal }: Demand): Stream => {
     const used = relation.definitions.filter(({ column }) => columns.has(column.index));
-    const prepared = used.map(({ value }) => prepare(optimizer, value));
+
     const keepsOrder = !order.some(({ column }) => values.has(column));
-    const input = planRelation(optimizer, relation.input, {
-      columns: columnsRead(prepared, new Set(columns)),
-      conditions: inlined(optimizer, conditions, values),
-      order: keepsOrder ? order : [],
-      rowGoal: keepsOrder ? rowGoal : ALL_ROWS,
-    });
-    const attached = attachSubqueries(optimizer, input, prepared);
+    const attached = planFor(
+      optimizer,
+      relation.input,
+      used.map(({ value }) => value),
+      {
+        columns,
+        conditions: inlined(optimizer, conditions, values),
+        order: keepsOrder ? order : [],
+        rowGoal: keepsOrder ? rowGoal : ALL_ROWS,
+      },
+    );
+
     const definitions = used.map(({ column }, i) => ({ column, value: attached.values[i] }));
     return extend(optimizer, attached.stream, definitions, columns);
   };
@@ -202,7 +230,7 @@ function planAppend(optimizer: Optimizer, relation: AppendRelation, demand: Dema
     const positions = [...relation.columns.keys()].filter((position) => wanted.has(relation.columns[position].index));
     const branches = relation.branches.map(({ relation: branch, values }, i) => {
       const below = {
-        ...demandFor(wanted, inlined(optimizer, conditions, valuesOf[i])),
+        ...demandFor(new Set(), inlined(optimizer, conditions, valuesOf[i])),
         rowGoal: order.length > 0 ? ALL_ROWS : rowGoal,
       };
       return streamValues(

@@ -66,6 +66,7 @@ select case when (select count(*) from a) = 1 then (select id from a) else 0 end
 select id, (select (select count(*) from b where b.a_id = a.id and b.id > c.id) from a c where c.id = 1) from a
 select id from a where id in (select a_id from b) and id in (select id from b union all values (3))
 select id from a order by (select count(*) from b where a_id = a.id) desc, id limit (select count(*) from e) + 1
+select array(select (select count(*) from b where x = a.n) + id from a order by s, id desc limit 3)
 select (select id from a)
 select (select s from b where a_id = a.id) from a
 

@@ -29,7 +29,8 @@ export async function playRound(clients, seed, size) {
   const differences = [];
   const run = async (statement) => {
     const { expected, difference } = await compare(clients, statement);
-    if (difference === undefined) return expected;
+    // PostgreSQL refuses some full joins that we run.
+    if (difference === undefined || expected.error === '0A000') return expected;
     const text = `explain ${forJaguar(statement.sql)}`;
     const plan = await clients.jaguar
       .query({ text, values: statement.values, rowMode: 'array' })

@@ -132,6 +132,16 @@ test.serial(
   ['Subquery Once for $1', 'Aggregate', 'Table Scan on lines', 'Key Lookup on orders'],
 );
 
+test.serial('a subquery joined after a limit leaves the rows in order', async (t) => {
+  const query =
+    'select product, (select count(*) from lines where quantity = product) from products order by title limit 3';
+  t.deepEqual((await shop.shape(query)).slice(0, 2), ['Sort', 'Hash Right Join']);
+  t.deepEqual(
+    (await shop.rows(query)).map(([product]) => product),
+    ['0', '1', '10'],
+  );
+});
+
 test.serial('HASHJOIN_BUFFER_SIZE decides between hashing a dimension and looking it up', async (t) => {
   const query = 'select * starjoin (lines, orders)';
   t.is((await shop.shape(query))[0], 'Hash Join');
