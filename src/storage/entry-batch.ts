@@ -19,6 +19,8 @@ export interface EntryBatch {
   readonly fields: readonly Vector[];
 }
 
+export const NO_ENTRIES: EntryBatch = { rowCount: 0, keys: null, deleted: null, fields: [] };
+
 export interface KeyedBatch extends EntryBatch {
   readonly keys: BytesVector;
 }

@@ -39,9 +39,11 @@ export interface ScanRequest extends Projection {
 export interface EntrySource {
   /**
    * The entries after the last batch, or undefined if none of them is below `end`. The source skips
-   * ahead towards `start`, but a batch may overhang both limits. Neither limit ever moves back.
+   * ahead towards `start`, but a batch may overhang both limits. Neither limit moves back, except after `rewind`.
    */
   next(start: Bound, end: Bound | null): EntryBatch | undefined;
+  /** Goes back to the first entry, keeping its buffers. */
+  rewind(): void;
 }
 
 /** A key as the limit of a range. */

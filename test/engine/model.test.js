@@ -82,6 +82,9 @@ function checkReads(t, random, transaction, model) {
       .map(project),
   );
 
+  cursor.restart([ALL_KEYS]);
+  same(t, drain(cursor, table, columns), rows.map(project));
+
   const isWanted = ([n]) => n !== null && n >= 100 && n <= 900;
   const bounded = drain(
     reader.scan({ ranges: [ALL_KEYS], columns: [2], bounds: [{ column: 2, min: 100, max: 900 }] }),

@@ -40,6 +40,7 @@ export class LayeredReader implements TreeReader {
         return batch && { rowCount: batch.rowCount, columns: decoder.decode(batch) };
       },
       seek: (key) => cursor.seek(key),
+      restart: (others) => cursor.restart(others),
     };
   }
 

@@ -71,6 +71,8 @@ export interface RowCursor {
   next(): RowBatch | undefined;
   /** Makes later batches start at the first row whose key is at least `key`. It never moves backwards. */
   seek(key: Uint8Array): void;
+  /** Begins again on other ranges, anywhere in the tree. It is cheaper than a new scan, which must grow new buffers. */
+  restart(ranges: readonly KeyRange[]): void;
 }
 
 export interface RowFetcher {

@@ -3,7 +3,7 @@ import { copyBytes } from '../../types/bytes.js';
 import type { StorageClass } from '../../types/data-type.js';
 import { bytesVector, isNullAt, numberVector, type Vector, wideVector } from '../../types/vector.js';
 import { bodyOf, Encoding, MAX_BLOCK_ROWS, POWERS_OF_TEN, StringTable } from './chunk-format.js';
-import { packedAt, packedBytes } from './packed.js';
+import { packedBytes, unpack } from './packed.js';
 
 const table = new StringTable();
 const entryStarts = new Int32Array(MAX_BLOCK_ROWS);
@@ -104,8 +104,8 @@ export class ChunkReader {
     } else {
       const scale = POWERS_OF_TEN[view.getUint8(body)];
       const base = view.getFloat64(body + 1, true);
-      const width = view.getUint8(body + 9);
-      for (let i = 0; i < count; i++) numbers[length + i] = base + packedAt(view, body + 9, width, i);
+      const offsets = unpack(view, body + 9, count);
+      for (let i = 0; i < count; i++) numbers[length + i] = base + offsets[i];
       if (scale > 1) for (let row = length; row < length + count; row++) numbers[row] /= scale;
     }
     if (wide !== null) for (let row = length; row < length + count; row++) wide[row] = BigInt(numbers[row]);
@@ -129,27 +129,62 @@ export class ChunkReader {
     const width = this.buffer.view.getUint8(body + 2);
     this.readStrings(body + 2 + packedBytes(count, width), distinct, entryStarts, entryEnds, 0);
     const { starts, ends, length } = this;
-    const { view } = this.buffer;
+    const codes = unpack(this.buffer.view, body + 2, count);
     for (let i = 0; i < count; i++) {
-      const code = packedAt(view, body + 2, width, i);
-      starts[length + i] = entryStarts[code];
-      ends[length + i] = entryEnds[code];
+      starts[length + i] = entryStarts[codes[i]];
+      ends[length + i] = entryEnds[codes[i]];
     }
   }
 
   private readStrings(at: number, count: number, starts: Int32Array, ends: Int32Array, first: number): void {
     const { view } = this.buffer;
     const { leastLength, lengths, width, data, prefixLength } = table.open(view, at, count);
-    let offset = data;
-    for (let i = 0; i < count; i++) {
-      starts[first + i] = offset;
-      offset += leastLength + packedAt(view, lengths, width, i);
-      ends[first + i] = offset;
-    }
+    const offset =
+      width === 0
+        ? locateEqualStrings(data, leastLength, starts, ends, first, first + count)
+        : locateStrings(data, leastLength, unpack(view, lengths, count), starts, ends, first, first + count);
     if (prefixLength === 0) return;
     this.buffer.reserve(offset - data + count * prefixLength);
     restorePrefix(this.buffer, starts, ends, first, first + count);
   }
+}
+
+/** Returns the offset after the last string. */
+function locateEqualStrings(
+  data: number,
+  length: number,
+  starts: Int32Array,
+  ends: Int32Array,
+  from: number,
+  to: number,
+): number {
+  const step = length | 0;
+  let offset = data | 0;
+  for (let i = from; i < to; i++) {
+    starts[i] = offset;
+    offset = (offset + step) | 0;
+    ends[i] = offset;
+  }
+  return offset;
+}
+
+function locateStrings(
+  data: number,
+  leastLength: number,
+  excess: Uint32Array,
+  starts: Int32Array,
+  ends: Int32Array,
+  from: number,
+  to: number,
+): number {
+  const least = leastLength | 0;
+  let offset = data | 0;
+  for (let i = from; i < to; i++) {
+    starts[i] = offset;
+    offset = (offset + least + excess[i - from]) | 0;
+    ends[i] = offset;
+  }
+  return offset;
 }
 
 function restorePrefix(buffer: ByteWriter, starts: Int32Array, ends: Int32Array, from: number, to: number): void {

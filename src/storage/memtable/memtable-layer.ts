@@ -130,6 +130,11 @@ class MemtableSource implements EntrySource {
     return this.decoder.decode(memtable, offsets, 0, count);
   }
 
+  rewind(): void {
+    this.node = this.layer.memtable.next(this.layer.head);
+    this.start = undefined;
+  }
+
   private firstNodeOfNextKey(node: number): number {
     const { memtable, head } = this.layer;
     const { view } = memtable;

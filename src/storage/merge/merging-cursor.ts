@@ -25,7 +25,7 @@ export class MergingCursor {
   /** `layers` come newest first, and `ranges` are normalised. */
   constructor(
     layers: readonly Layer[],
-    private readonly ranges: readonly KeyRange[],
+    private ranges: readonly KeyRange[],
     request: ScanRequest,
     private readonly tombstones: 'keep' | 'drop',
   ) {
@@ -64,6 +64,14 @@ export class MergingCursor {
   seek(key: Uint8Array): void {
     while (this.end !== null && Buffer.compare(this.end.bytes, key) <= 0) this.nextRange();
     if (this.start !== undefined && Buffer.compare(this.start.bytes, key) < 0) this.start = boundOf(key);
+  }
+
+  /** Begins again on other ranges, with the buffers that it has grown. */
+  restart(ranges: readonly KeyRange[]): void {
+    for (const window of this.windows) window.rewind();
+    this.ranges = ranges;
+    this.rangeIndex = -1;
+    this.nextRange();
   }
 
   private nextRange(): void {

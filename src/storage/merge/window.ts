@@ -1,11 +1,11 @@
 import { compareBytes } from '../../types/bytes.js';
 import type { BytesVector } from '../../types/vector.js';
-import type { EntryBatch } from '../entry-batch.js';
+import { NO_ENTRIES } from '../entry-batch.js';
 import type { Bound, EntrySource } from '../layer.js';
 
 /** A position in one source: its current batch, of which rows `row` up to `limit` are unread and in range. */
 export class Window {
-  batch: EntryBatch = { rowCount: 0, keys: null, deleted: null, fields: [] };
+  batch = NO_ENTRIES;
   row = 0;
   limit = 0;
   private start: Bound | undefined;
@@ -30,6 +30,13 @@ export class Window {
     }
     if (this.row < this.limit) return 'ready';
     return this.row < this.batch.rowCount ? 'ended' : 'empty';
+  }
+
+  rewind(): void {
+    this.source.rewind();
+    this.batch = NO_ENTRIES;
+    this.row = 0;
+    this.limit = 0;
   }
 
   private trim(start: Bound, end: Bound | null): void {

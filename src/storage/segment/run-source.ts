@@ -1,7 +1,7 @@
 import { ByteWriter } from '../../types/byte-writer.js';
 import type { BytesVector, Vector } from '../../types/vector.js';
 import { ChunkReader, readBitmap } from '../block/chunk-reader.js';
-import type { EntryBatch, FieldSchema } from '../entry-batch.js';
+import { type EntryBatch, type FieldSchema, NO_ENTRIES } from '../entry-batch.js';
 import type { Bound, EntrySource, ScanRequest } from '../layer.js';
 import { beginRecord, endKey, endRecord } from '../record.js';
 import { RecordDecoder } from '../record-decoder.js';
@@ -10,8 +10,6 @@ import type { SegmentStore } from '../segment-store.js';
 import { FIRST_FIELD_CHUNK, KEY_CHUNK, type SegmentIndex, TOMBSTONE_CHUNK } from './segment-index.js';
 import type { SegmentReader } from './segment-reader.js';
 import { compareKey, firstSegmentReaching } from './segment-search.js';
-
-const EMPTY_BATCH: EntryBatch = { rowCount: 0, keys: null, deleted: null, fields: [] };
 
 /** Scans a run, reading only the chunks that are wanted. */
 export class RunSource implements EntrySource {
@@ -52,7 +50,14 @@ export class RunSource implements EntrySource {
       this.segment++;
       this.block = 0;
     }
-    return blocks.length === 0 ? EMPTY_BATCH : this.read(reader, blocks, this.request.needsKeys || overhangs);
+    return blocks.length === 0 ? NO_ENTRIES : this.read(reader, blocks, this.request.needsKeys || overhangs);
+  }
+
+  rewind(): void {
+    this.segment = 0;
+    this.block = 0;
+    this.start = undefined;
+    this.blocksPerBatch = 1;
   }
 
   private skipTo(start: Bound): void {
