@@ -61,8 +61,21 @@ function hashRanges(type: DataType, column: BytesVector, rows: Int32Array, count
   const trims = hasInsignificantBytes(type);
   for (let i = 0; i < count; i++) {
     const row = rows[i];
-    hashes[i] = hashBytes(view, starts[row], trims ? significantEnd(type, column, row) : ends[row]);
+    hashes[i] = hashRange(view, starts[row], trims ? significantEnd(type, column, row) : ends[row]);
   }
+}
+
+/** Most keys are 4 to 16 bytes long. Four words, which may overlap, cover those with no loop. */
+function hashRange(view: DataView, start: number, end: number): number {
+  const length = end - start;
+  if (length < 4 || length > 16) return hashBytes(view, start, end);
+  const step = length < 8 ? 0 : 4;
+  const head = Math.imul(view.getInt32(start, true), 0x85ebca6b);
+  const tail = Math.imul(view.getInt32(end - 4, true) + length, 0xc2b2ae35);
+  return hashWords(
+    Math.imul(head ^ (head >>> 15), 0x27d4eb2f) + view.getInt32(start + step, true),
+    Math.imul(Math.imul(tail ^ (tail >>> 15), 0x165667b1) + view.getInt32(end - 4 - step, true), 0x27d4eb2f),
+  );
 }
 
 function hashWords(first: number, second: number): number {

@@ -3,6 +3,7 @@ import type { DataType } from '../../../types/data-type.js';
 import { type BytesVector, isNullAt, type Vector } from '../../../types/vector.js';
 import type { Batch } from '../batch.js';
 import { isSameRow, isSameValue } from '../vectors/equality.js';
+import { prefetchBytes, prefetchSlots } from '../vectors/prefetch.js';
 import { RowBuffer } from '../vectors/row-buffer.js';
 import { atLeast, NO_FLAGS, NO_INTEGERS } from '../vectors/scratch.js';
 import { hashRows } from './hash-rows.js';
@@ -12,6 +13,8 @@ export const ABSENT = -1;
 /** A slot takes 8 bytes, and between a quarter and a half of the slots are in use. */
 export const SLOT_BYTES_PER_KEY = 24;
 const FIRST_SLOTS = 8;
+/** A table with more keys than this no longer stays in the processor's nearer caches. */
+const CACHED_KEYS = 8192;
 
 /**
  * Numbers distinct rows from zero. Nulls are equal here.
@@ -87,12 +90,15 @@ export class KeyTable {
     this.doubted = atLeast(this.doubted, count);
     const { hashes, ids, doubted } = this;
     hashRows(this.types, batch, hashes);
+    const isLarge = this.size > CACHED_KEYS;
+    if (isLarge) prefetchSlots(this.slots, this.slots.length - 2, hashes, count);
     const newCount = this.guess(rows, count, adds);
     if (newCount > 0) this.keys.appendRows(columns, this.newRows, 0, newCount);
 
     const stored = this.keys.columns();
     const guesses = { rows, count, ids, doubted };
     for (let column = 0; column < columns.length; column++) {
+      if (isLarge) prefetchBytes(stored[column], ids, count);
       checkGuesses(this.types[column], columns[column], stored[column], guesses);
     }
     for (let i = doubted.indexOf(1); i >= 0; i = doubted.indexOf(1, i + 1)) {
@@ -176,9 +182,17 @@ function checkRanges(column: BytesVector, stored: BytesVector, guesses: Guesses,
     const start = starts[rows[i]];
     const length = ends[rows[i]] - start;
     const storedStart = storedStarts[id];
-    const isIdentical =
-      storedEnds[id] - storedStart === length &&
-      commonPrefixLength(view, start, storedView, storedStart, length) === length;
-    if (!isIdentical) check(i);
+    if (storedEnds[id] - storedStart !== length || !isIdentical(view, start, storedView, storedStart, length)) check(i);
+  }
+}
+
+/** Compares eight bytes at a time, as doubles. That wrongly denies a few equal ranges, such as those that hold a NaN. */
+function isIdentical(a: DataView, aStart: number, b: DataView, bStart: number, length: number): boolean {
+  if (length < 8) return commonPrefixLength(a, aStart, b, bStart, length) === length;
+  const last = length - 8;
+  for (let at = 0; ; at = Math.min(at + 8, last)) {
+    const word = a.getFloat64(aStart + at, true);
+    if (word === 0 || word !== b.getFloat64(bStart + at, true)) return false;
+    if (at === last) return true;
   }
 }

@@ -8,6 +8,7 @@ import { FRAMES_PER_GRANT, MemoryGrant } from '../spill/memory-grant.js';
 import { SpillFile } from '../spill/spill-file.js';
 import { SpillRun } from '../spill/spill-run.js';
 import { RowGatherer } from '../vectors/gatherer.js';
+import { prefetchBytes } from '../vectors/prefetch.js';
 import { copyableParts, RowBuffer } from '../vectors/row-buffer.js';
 import { Selector } from '../vectors/selector.js';
 import { cutoffFilter } from './cutoff.js';
@@ -17,6 +18,8 @@ import { type SortKeyWriter, sortKeyWriter } from './sort-key-writer.js';
 
 /** The four arrays of the radix sort. */
 const SORTING_BYTES_PER_ROW = 16;
+/** Sorted rows lie all over memory. This many stay in the cache from their prefetch until they are read. */
+const CACHED_ROWS = 1024;
 /** A frame is closed once it reaches its size, so it can be nearly twice that. */
 const MERGE_WIDTH = FRAMES_PER_GRANT / 2;
 
@@ -106,10 +109,13 @@ export class Sorter {
     const columns = withKeys ? [...rows.columns(), keys] : rows.columns();
     const order = await sortedOrder(keys, rows.count, runtime.pause);
     const total = Math.min(rows.count, this.wantedRows);
-    for (let from = 0; from < total; from += runtime.limits.batchRows) {
-      const count = Math.min(runtime.limits.batchRows, total - from);
+    const batchRows = Math.min(runtime.limits.batchRows, CACHED_ROWS);
+    for (let from = 0; from < total; from += batchRows) {
+      const count = Math.min(batchRows, total - from);
       await runtime.pause();
-      yield denseBatch(this.gatherer.gather(columns, order.subarray(from), count), count);
+      const batch = denseBatch(this.gatherer.gather(columns, order.subarray(from), count), count);
+      for (const column of batch.columns) prefetchBytes(column, batch.rows, count);
+      yield batch;
     }
   }
 
