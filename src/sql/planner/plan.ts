@@ -186,6 +186,8 @@ export interface HashJoinPlan extends JoinNode {
   readonly right: Plan;
   /** Positions in the right input. */
   readonly rightKeys: readonly number[];
+  /** What the planner foresees, for EXPLAIN. The real size decides. */
+  readonly expectsPartitions: boolean;
 }
 
 /**

@@ -150,7 +150,7 @@ function joinWords(plan: JoinPlan): Words {
   const both = [...left.names, ...right.names];
   const offered = plan.type === 'exists' || plan.type === 'in' ? [...left.names, '(subquery)'] : both;
   return {
-    title: `${keys.length === 0 ? 'Nested Loop' : JOIN_METHODS[plan.kind]}${JOIN_TYPES[plan.type]} Join`,
+    title: `${plan.kind === 'hash join' && plan.expectsPartitions ? 'Partitioned ' : ''}${keys.length === 0 ? 'Nested Loop' : JOIN_METHODS[plan.kind]}${JOIN_TYPES[plan.type]} Join`,
     details: [...listed('Join Key', keys), ...detail('Join Filter', plan.condition, both)],
     inputs: [left, right],
     names: plan.output.map((position) => offered[position]),

@@ -15,7 +15,8 @@ import { type Evaluate, intersect, type PartSet, partSetOf, unite } from './part
 /** A set of values for each key column, or undefined for any. A condition is a union of boxes. */
 type Box = readonly (PartSet | undefined)[];
 
-// Past these limits the ranges are made wider, which is safe because the scan's filter still checks every row.
+// Past these limits the ranges are made wider, and the scan's filter does the rest. They never admit a row that
+// fails a test of the first column which must hold for all rows, so the filter can leave those out.
 const MAX_MULTIPLIED_BOXES = 256;
 const MAX_MULTIPLIED_PREFIXES = 4096;
 

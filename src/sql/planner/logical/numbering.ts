@@ -4,7 +4,7 @@ import { type ColumnReference, column, type Expression } from '../../expressions
 import type { Definition } from './relation.js';
 
 /** A common table or a subquery is expanded wherever it is used, so a short text can ask for any amount of work. */
-const MAX_NUMBERS = 500_000;
+const MAX_NUMBERS = 100_000;
 
 /** Hands out the numbers of one statement's columns, subqueries and plan nodes. */
 export class Numbering {

@@ -36,6 +36,7 @@ export type AccessPath =
 
 /** Below this the engine's estimate, which counts whole blocks, says little. */
 const RESOLUTION_ROWS = 2048;
+const MISSED_SHARE = 0.002;
 
 /** `positions` are the columns that must be read. */
 export function treePath(
@@ -70,7 +71,9 @@ function rowsWithin(optimizer: Optimizer, layout: TreeLayout, keys: KeyCondition
   const guess = tableRows * shareOfTree(keys, keyColumns, isUnique ? 1 / tableRows : undefined);
   if (!valuesOf(keys).every(({ kind }) => kind === 'constant')) return Math.max(1, guess);
   const ranges = keyRangesOf(layout, keys, (value) => (value.kind === 'constant' ? constantValue(value) : null));
-  const counted = Math.min(tableRows, optimizer.rowsInRanges(table, index, ranges));
+  // The count is of whole blocks, so it misses a range that lies within one.
+  const missed = ranges.length * Math.min(RESOLUTION_ROWS / 4, tableRows * MISSED_SHARE);
+  const counted = Math.min(tableRows, optimizer.rowsInRanges(table, index, ranges) + missed);
   return Math.max(1, counted < RESOLUTION_ROWS * ranges.length ? Math.min(counted, guess) : counted);
 }
 

@@ -9,7 +9,7 @@ export const COST = {
   seek: 100,
   indexRow: 1.2,
   /** Finding a row by its whole key, among a batch of keys in no order. */
-  fetch: 30,
+  fetch: 45,
   mergeRow: 1,
   hashBuildRow: 6,
   hashProbeRow: 3,

@@ -47,7 +47,7 @@ export function chooseJoinMethod(optimizer: Optimizer, request: JoinRequest): Jo
   if (table === undefined || type === 'full' || type === 'in') return hash;
   const lookup = cheapestOf(table.trees.flatMap((index) => lookupMethod(request, table, index) ?? []));
   if (style === 'star' && lookup !== undefined) {
-    if (!hash.fits) return request.leftRows > CLEAR_ADVANTAGE * table.tableRows && !keepsOrder ? hash : lookup;
+    if (!hash.fits) return keepsOrder || lookup.cost < hash.cost ? lookup : hash;
     const isWasteful = right.rows > LARGE_DIMENSION_ROWS && CLEAR_ADVANTAGE * lookup.cost < hash.cost;
     return isWasteful || keepsOrder ? lookup : hash;
   }

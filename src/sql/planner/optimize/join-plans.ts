@@ -48,12 +48,15 @@ function growthOf(type: JoinType, matches: number): number {
 
 export function buildJoin(optimizer: Optimizer, left: Stream, join: ChosenJoin): Stream {
   const { method } = join;
-  return method.kind === 'hash'
-    ? hashJoin(optimizer, left, join, method.swapped)
-    : treeJoin(optimizer, left, join, method);
+  return method.kind === 'hash' ? hashJoin(optimizer, left, join, method) : treeJoin(optimizer, left, join, method);
 }
 
-function hashJoin(optimizer: Optimizer, leftStream: Stream, join: ChosenJoin, swapped: boolean): Stream {
+function hashJoin(
+  optimizer: Optimizer,
+  leftStream: Stream,
+  join: ChosenJoin,
+  { swapped, fits }: Extract<JoinMethod, { kind: 'hash' }>,
+): Stream {
   const needed = columnsRead(join.others, new Set(join.kept));
   const keyed = (stream: Stream, values: readonly Expression[]): Side => {
     const { stream: wider, columns } = withColumns(optimizer, stream, values);
@@ -74,7 +77,13 @@ function hashJoin(optimizer: Optimizer, leftStream: Stream, join: ChosenJoin, sw
   const type = swapped && join.type === 'left' ? 'right' : join.type;
   const isPipeline = type !== 'right' && type !== 'full' && right.stream.plan.parallel;
   const { node, columns } = joinNode(optimizer, left, right.stream, { ...join, type }, isPipeline);
-  const plan: Plan = { kind: 'hash join', ...node, right: right.stream.plan, rightKeys: positionsOfKeys(right) };
+  const plan: Plan = {
+    kind: 'hash join',
+    ...node,
+    right: right.stream.plan,
+    rightKeys: positionsOfKeys(right),
+    expectsPartitions: !fits,
+  };
   return { plan, columns, ordering: join.method.ordering, cost: costAfter(leftStream, join) };
 }
 

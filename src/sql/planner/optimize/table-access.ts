@@ -1,7 +1,7 @@
 import type { Index } from '../../../engine/catalog/schema.js';
 import { ROW_KEY, TreeLayout } from '../../../engine/catalog/tree-layout.js';
 import type { Expression } from '../../expressions/expression.js';
-import { allOf, type KeyCondition, keyConditionOf } from '../keys/key-condition.js';
+import { allOf, isKeyTest, type KeyCondition, keyConditionOf } from '../keys/key-condition.js';
 import type { TableRelation } from '../logical/relation.js';
 import { columnsRead, readsOnly } from '../logical/traverse.js';
 import type { SortKey } from '../plan.js';
@@ -17,6 +17,11 @@ interface Equality {
   readonly value: Expression;
 }
 
+/** Whether the key test drawn from this condition, if there is one, says all that the condition does. */
+function isExact({ kind, args }: Expression): boolean {
+  return kind === 'not' ? args[0].kind === 'isNull' : ['compare', 'in', 'any', 'isNull'].includes(kind);
+}
+
 /** A table with the conditions on it alone and the columns wanted of it: what is known before choosing a path. */
 export class TableAccess {
   readonly keyCondition: KeyCondition | null;
@@ -26,6 +31,8 @@ export class TableAccess {
   readonly paths: readonly AccessPath[];
   /** How many rows pass the conditions. */
   readonly rows: number;
+  /** The conditions that key ranges can enforce to the letter, each with its column's position. */
+  private readonly exactTests = new Map<Expression, number>();
 
   /** The conditions hold no subqueries. */
   constructor(
@@ -40,6 +47,7 @@ export class TableAccess {
       if (condition.kind === 'compare' && part?.kind === 'compare' && part.comparison === '=') {
         this.equalities.set(part.column, { condition, value: part.value });
       }
+      if (part !== null && isKeyTest(part) && isExact(condition)) this.exactTests.set(condition, part.column);
       return part;
     });
     this.keyCondition = allOf(parts);
@@ -50,8 +58,9 @@ export class TableAccess {
       this.rows = 1;
       return;
     }
-    const positions = this.positionsRead(conditions);
-    const trees = this.trees.map((index) => treePath(optimizer, relation, index, this.keyCondition, positions));
+    const trees = this.trees.map((index) =>
+      treePath(optimizer, relation, index, this.keyCondition, this.positionsRead(this.conditionsBeyondRanges(index))),
+    );
     this.paths = forcedIndex === undefined ? [...trees, ...unionPaths(optimizer, relation, this.keyCondition)] : trees;
     const narrowest = trees.reduce((a, b) => (b.rowsRead < a.rowsRead ? b : a));
     const counted = new Set(narrowest.keys === null ? [] : this.keyColumnsOf(narrowest.index));
@@ -78,6 +87,12 @@ export class TableAccess {
   /** The numbers of the columns that a tree is sorted by. */
   keyColumnsOf(index: Index | undefined): number[] {
     return TreeLayout.of(this.relation.table, index).keyColumns.map((position) => this.columnAt(position));
+  }
+
+  /** What is left to check of rows in the key ranges of a tree. Ranges are exact only on its first column. */
+  conditionsBeyondRanges(index: Index | undefined): readonly Expression[] {
+    const [first = ROW_KEY] = TreeLayout.of(this.relation.table, index).keyColumns;
+    return this.conditions.filter((condition) => this.exactTests.get(condition) !== first);
   }
 
   /** The positions of the wanted columns and of those that the conditions read. */

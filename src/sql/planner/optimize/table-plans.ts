@@ -13,7 +13,10 @@ import { UNORDERED } from './ordering.js';
 import { filter, lowerAll, nodeOf, positionOf, type Stream, typesOf } from './stream.js';
 import type { TableAccess } from './table-access.js';
 
-export interface ScanStream extends Stream {
+/** Each piece of a parallel scan gets a copy of the plan, which a long list of keys would make the larger cost. */
+const MAX_SHARED_KEY_VALUES = 1000;
+
+interface ScanStream extends Stream {
   readonly plan: ScanPlan;
 }
 
@@ -63,10 +66,11 @@ function lookUp(access: TableAccess, { ordering, runCost }: AccessPath, key: rea
 
 export function readTree(access: TableAccess, path: TreePath): TreeRead {
   const layout = TreeLayout.of(access.relation.table, path.index);
-  const [held, missingPositions] = partition(access.positionsRead(access.conditions), (at) => layout.holds(at));
+  const unchecked = path.keys === null ? access.conditions : access.conditionsBeyondRanges(path.index);
+  const [held, missingPositions] = partition(access.positionsRead(unchecked), (at) => layout.holds(at));
   if (missingPositions.length > 0 && !held.includes(ROW_KEY)) held.push(ROW_KEY);
   const available = new Set(held.map((position) => access.columnAt(position)));
-  const [conditions, remainingConditions] = partition(access.conditions, (each) => readsOnly(each, available));
+  const [conditions, remainingConditions] = partition(unchecked, (each) => readsOnly(each, available));
   const rows = remainingConditions.length === 0 ? access.rows : path.rowsRead;
   return { scan: scan(access, path, held, conditions, rows), missingPositions, remainingConditions };
 }
@@ -82,7 +86,9 @@ function scan(
   const { table, alias } = relation;
   const columns = positions.map((position) => access.columnAt(position));
   const bounds = index === undefined ? boundsOf(access) : [];
-  const parallel = !backward && [...conditions, ...(keys === null ? [] : valuesOf(keys))].every(isParallelSafe);
+  const keyValues = keys === null ? [] : valuesOf(keys);
+  const parallel =
+    !backward && keyValues.length <= MAX_SHARED_KEY_VALUES && [...conditions, ...keyValues].every(isParallelSafe);
   const node = nodeOf(optimizer, typesOf(optimizer, columns), rows, parallel);
   const filter = lowerAll(conditions, columns);
   const firstDescending = index?.columns.findIndex(({ descending }) => descending) ?? -1;

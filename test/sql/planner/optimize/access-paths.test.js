@@ -147,6 +147,11 @@ test.serial('min and max of a key read the ends of the tree', hasShape, 'select 
   'Values',
 ]);
 
+test.serial('a test that the key ranges enforce is not made again', async (t) => {
+  const plan = await shop.explain('select * from lines where id in (1, 5) and quantity > 1');
+  t.regex(plan, /Key Range: id IN \(1, 5\)\n *Filter: \(lines.quantity > 1\)$/);
+});
+
 test.serial('block bounds skip the blocks that cannot match', async (t) => {
   const plan = await shop.explain('analyze select count(*) from orders where amount < 10');
   t.regex(plan, /Table Scan on orders .*\(actual rows=39 .*blocks read=1 blocks skipped=[1-9]/);

@@ -142,14 +142,18 @@ test.serial('a subquery joined after a limit leaves the rows in order', async (t
   );
 });
 
-test.serial('HASHJOIN_BUFFER_SIZE decides between hashing a dimension and looking it up', async (t) => {
-  const query = 'select * starjoin (lines, orders)';
-  t.is((await shop.shape(query))[0], 'Hash Join');
-  const { settings } = shop.sessionHost;
-  t.teardown(() => Object.assign(shop.sessionHost, { settings }));
-  shop.sessionHost.settings = { ...settings, hashJoinBufferBytes: 2 ** 20 };
-  t.is((await shop.shape(query))[0], 'Lookup Join');
-});
+test.serial(
+  'HASHJOIN_BUFFER_SIZE decides whether a dimension is hashed whole, or else partitioned or looked up',
+  async (t) => {
+    const query = 'select * starjoin (lines, orders)';
+    t.is((await shop.shape(query))[0], 'Hash Join');
+    const { settings } = shop.sessionHost;
+    t.teardown(() => Object.assign(shop.sessionHost, { settings }));
+    shop.sessionHost.settings = { ...settings, hashJoinBufferBytes: 2 ** 20 };
+    t.is((await shop.shape(query))[0], 'Partitioned Hash Join');
+    t.is((await shop.shape(`${query} where quantity = 1`))[0], 'Lookup Join');
+  },
+);
 
 test.serial('a join with a limit reads only its first blocks', async (t) => {
   const plan = await shop.explain('analyze select * join (lines, orders, shipments) limit 10');
