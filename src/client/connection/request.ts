@@ -118,6 +118,8 @@ export class Request implements Submittable {
       if (!this.isSendingData || !stream.writable) return;
       // The callback means that the socket is done with the buffer, which the source then fills again.
       await new Promise((written) => stream.write(message, written));
+      // Asking for more would report progress on a statement that has ended.
+      if (!this.isSendingData) return;
     }
     if (this.isSendingData && stream.writable) this.#endData(() => this.sender.endCopyFrom());
   }

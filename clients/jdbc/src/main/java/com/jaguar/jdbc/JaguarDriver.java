@@ -2,6 +2,7 @@ package com.jaguar.jdbc;
 
 import com.jaguar.jdbc.internal.jaguar.JaguarConnection;
 import com.jaguar.jdbc.internal.jaguar.JaguarUrl;
+import com.jaguar.jdbc.spark.JaguarDialect;
 import java.sql.Connection;
 import java.sql.Driver;
 import java.sql.DriverManager;
@@ -9,11 +10,14 @@ import java.sql.DriverPropertyInfo;
 import java.sql.SQLException;
 import java.util.Arrays;
 import java.util.Properties;
+import java.util.logging.Level;
 import java.util.logging.Logger;
 import org.postgresql.PGProperty;
 
 /** The driver for {@code jdbc:jaguar://host:port,host:port/database?property=value}. */
 public final class JaguarDriver implements Driver {
+  private static final String LOGGER_NAME = "com.jaguar.jdbc";
+
   static {
     try {
       // Our private copy of pgjdbc registers itself when it loads, and would take a real one's URLs.
@@ -21,6 +25,11 @@ public final class JaguarDriver implements Driver {
       DriverManager.registerDriver(new JaguarDriver());
     } catch (SQLException failure) {
       throw new ExceptionInInitializerError(failure);
+    }
+    try {
+      JaguarDialect.register();
+    } catch (LinkageError sparkIsAbsent) {
+      Logger.getLogger(LOGGER_NAME).log(Level.FINE, "The Spark dialect is not registered.", sparkIsAbsent);
     }
   }
 
@@ -62,6 +71,6 @@ public final class JaguarDriver implements Driver {
 
   @Override
   public Logger getParentLogger() {
-    return Logger.getLogger("com.jaguar.jdbc");
+    return Logger.getLogger(LOGGER_NAME);
   }
 }

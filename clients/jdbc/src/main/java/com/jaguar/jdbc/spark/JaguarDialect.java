@@ -11,13 +11,14 @@ import java.util.Set;
 import org.apache.spark.sql.connector.expressions.Expression;
 import org.apache.spark.sql.connector.expressions.filter.Predicate;
 import org.apache.spark.sql.jdbc.JdbcDialect;
+import org.apache.spark.sql.jdbc.JdbcDialects;
 import org.apache.spark.sql.jdbc.JdbcType;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.MetadataBuilder;
 import scala.Option;
 
-/** Tells Spark Jaguar's types and literals. Spark 4 finds it by itself; older versions need it registered. */
+/** Tells Spark Jaguar's types and literals. */
 public final class JaguarDialect extends JdbcDialect {
   private static final long serialVersionUID = 1;
 
@@ -37,6 +38,11 @@ public final class JaguarDialect extends JdbcDialect {
       "timestamptz", DataTypes.TimestampType);
 
   private static final Set<String> SEARCHES = Set.of("STARTS_WITH", "ENDS_WITH", "CONTAINS");
+
+  /** Spark 4 finds dialects through META-INF/services. For Spark 3, the driver calls this when it loads. */
+  public static void register() {
+    JdbcDialects.registerDialect(new JaguarDialect());
+  }
 
   @Override
   public boolean canHandle(String url) {
@@ -64,17 +70,21 @@ public final class JaguarDialect extends JdbcDialect {
     return time.toLocalDateTime();
   }
 
-  /** Spark makes a LIKE pattern without escaping backslashes, so it must apply such a filter itself. */
+  /** Spark applies a filter itself when it gets no SQL for it. */
   @Override
   public Option<String> compileExpression(Expression expression) {
-    return searchesForBackslash(expression) ? Option.empty() : super.compileExpression(expression);
+    return compilesWrongly(expression, false) ? Option.empty() : super.compileExpression(expression);
   }
 
-  private static boolean searchesForBackslash(Expression expression) {
-    if (expression instanceof Predicate && SEARCHES.contains(((Predicate) expression).name())) {
-      return expression.children()[1].describe().contains("\\");
+  /** Spark leaves backslashes unescaped in a LIKE pattern, and Spark 3's null-safe equality can itself be null. */
+  private static boolean compilesWrongly(Expression expression, boolean isNegated) {
+    String name = expression instanceof Predicate ? ((Predicate) expression).name() : "";
+    Expression[] operands = expression.children();
+    if (SEARCHES.contains(name)) {
+      return operands[1].describe().contains("\\");
     }
-    return Arrays.stream(expression.children()).anyMatch(JaguarDialect::searchesForBackslash);
+    return (isNegated && name.equals("<=>"))
+        || Arrays.stream(operands).anyMatch(operand -> compilesWrongly(operand, isNegated || name.equals("NOT")));
   }
 
   /** Spark does not check a pushed filter again, so each literal must mean to Jaguar exactly what it means to Spark. */
@@ -85,6 +95,9 @@ public final class JaguarDialect extends JdbcDialect {
     }
     if (value instanceof Double) {
       return "'" + value + "'::double precision";
+    }
+    if (value instanceof LocalDateTime) {
+      return "'" + Timestamp.valueOf((LocalDateTime) value) + "'::timestamp";
     }
     if (value instanceof byte[]) {
       StringBuilder literal = new StringBuilder("'\\x");
