@@ -34,16 +34,15 @@ export async function writeBackup(
   const draft = `${path}.${process.pid}.partial`;
   // It holds everyone's data and password verifiers.
   const output = createWriteStream(draft, { flags: 'wx', mode: 0o600, flush: true, highWaterMark: CHUNK_BYTES });
-  await once(output, 'open').catch((error: NodeJS.ErrnoException) => {
-    throw new CommandError(`cannot write ${path}: ${reasonOf(error)}`);
-  });
   try {
+    await once(output, 'open');
     await Promise.all([fill(output).then(() => output.end()), finished(output)]);
     await rename(draft, path);
   } catch (error) {
+    const { errored } = output;
     output.destroy();
     await rm(draft, { force: true });
-    throw error;
+    throw errored ? new CommandError(`cannot write ${path}: ${reasonOf(errored)}`) : error;
   }
   const directory = await open(dirname(path));
   await directory.sync().finally(() => directory.close());

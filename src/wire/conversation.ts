@@ -197,7 +197,7 @@ export class Conversation {
 
   private isHoldingSnapshotForClient(): boolean {
     if (this.isBusy) return this.link.channel.isBlocked || this.replies.copy?.isStarved === true;
-    return this.requests.isAwaitingSync || this.session.transactionStatus !== 'idle';
+    return this.requests.isAwaitingSync || this.session.transactionStatus !== 'idle' || this.session.hasHeldPortal;
   }
 }
 

@@ -45,6 +45,7 @@ test.serial('nothing is overwritten unasked, and a failed backup leaves no file'
   t.regex((await source.run('jadmin', ['backup', file])).stderr, /already exists/);
   t.regex((await target.run('jadmin', ['restore', file])).stderr, /--replace/);
   t.regex((await source.run('jadmin', ['backup', join(directory, 'second'), '-u', 'tom', '-p', 'pw'])).stderr, /admin/);
+  t.regex((await source.run('jadmin', ['backup', join(directory, 'a/b')])).stderr, /cannot write .*a\/b: no such file/);
   t.deepEqual(readdirSync(directory), ['first.backup']);
 });
 

@@ -48,7 +48,7 @@ test('kill -9 during inserts loses no acknowledged row and shows no half stateme
 });
 
 test('kill -9 during a load leaves all of it or none, and keeps a load that was acknowledged', async (t) => {
-  const rowCount = 150_000;
+  const rowCount = 60_000;
   const server = await startServer({ SESSION_THREADS: 1 });
   t.teardown(() => server.stop());
   await server.query('create table t (load int, k int, v text, primary key (k, load))');

@@ -64,9 +64,7 @@ for (const [index, [path, messagesFor]] of Object.entries(PATHS).entries()) {
   test(`a reader cannot write, nor a user administer, through ${path}`, async (t) => {
     const [reader, user] = [await newUser(t, `reader${index}`, 'permission read'), await newUser(t, `user${index}`)];
     for (const text of WRITES) t.is(errorOf(await reader.exchange(...messagesFor(text)))?.code, '42501', text);
-    // Statements that cannot share a transaction may be refused for that first.
-    for (const text of ADMINISTRATION)
-      t.regex(errorOf(await user.exchange(...messagesFor(text)))?.code ?? 'allowed', /42501|25001/, text);
+    for (const text of ADMINISTRATION) t.is(errorOf(await user.exchange(...messagesFor(text)))?.code, '42501', text);
     t.deepEqual(rowsOf(await reader.query('select * from t')), [['0', null]]);
   });
 }

@@ -97,7 +97,7 @@ test('a taken port is named', async (t) => {
 test('a bad configuration is reported with its line', async (t) => {
   const server = await installed(t);
   appendFileSync(server.home.configFile, 'RAY_LOG_LEVEL=10\n');
-  t.regex(await refusalToStart(t, server), /jaguar\.conf: line 2: RAY_LOG_LEVEL must be a whole number from 0 to 9/);
+  t.regex(await refusalToStart(t, server), /jaguar\.conf: line 4: RAY_LOG_LEVEL must be a whole number from 0 to 9/);
 });
 
 test('a second server on the same data is refused', async (t) => {

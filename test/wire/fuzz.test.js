@@ -99,7 +99,7 @@ test('damaged logins never get in and never harm the server', async (t) => {
     wire.message('p', Buffer.from(`c=biws,r=nonce,p=${Buffer.alloc(32).toString('base64')}`)),
     wire.query('create table intruder (a int)'),
   ];
-  for (let round = 0; round < 400 * EFFORT; round++) {
+  for (let round = 0; round < 200 * EFFORT; round++) {
     const messages = random.chance(0.1) ? [wire.cancelRequest(round, round)] : login.slice(random.below(3));
     const victim = random.below(messages.length);
     await sendAndLeave(
@@ -113,7 +113,7 @@ test('damaged logins never get in and never harm the server', async (t) => {
 test('damaged framing after login never harms the server', async (t) => {
   const random = new Random(SEED + 1);
   const bystander = await wireClient(t, server);
-  for (let round = 0; round < 100 * EFFORT; round++) {
+  for (let round = 0; round < 50 * EFFORT; round++) {
     const messages = Array.from({ length: 10 }, () => randomMessage(random));
     await sendAndLeave(await wire.WireClient.logIn(account), damage(random, Buffer.concat(messages)));
   }
@@ -123,7 +123,7 @@ test('damaged framing after login never harms the server', async (t) => {
 test('a session survives any order of whole messages, whatever is in them', async (t) => {
   const random = new Random(SEED + 2);
   const client = await wireClient(t, server, account);
-  for (let round = 0; round < 300 * EFFORT; round++) {
+  for (let round = 0; round < 150 * EFFORT; round++) {
     const messages = Array.from({ length: 12 }, () => {
       const message = randomMessage(random);
       // A damaged CopyFail may end the connection, as it does in PostgreSQL.

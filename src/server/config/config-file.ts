@@ -93,6 +93,8 @@ function readAssignments(text: string): Assignments {
       result.problems.push(`line ${line}: there is no setting ${quoted(key)}${suggestionFor(key)}`);
     else if (value === undefined)
       result.problems.push(`line ${line}: the quotes around the value of ${name} do not match`);
+    else if (value.includes('\ufffd'))
+      result.problems.push(`line ${line}: the value of ${name} is not UTF-8; save the file as UTF-8`);
     else result.assignments.set(name, { value, line });
   }
   return result;

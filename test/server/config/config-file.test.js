@@ -54,6 +54,13 @@ test('a file reads the same however an editor saved it', (t) => {
   }
 });
 
+test('a legacy code page is harmless in a comment, and refused in a value', (t) => {
+  const saved = resolveHome(scratchDirectory());
+  mkdirSync(saved.confDirectory);
+  writeFileSync(saved.configFile, '# réglages\nLOAD_DIRECTORY=/données', 'latin1');
+  t.throws(() => readSettings(saved), { message: /conf: line 2: the value of LOAD_DIRECTORY is not UTF-8/ });
+});
+
 test('every bad line is reported with its number and the mend', (t) => {
   const error = t.throws(() =>
     parseSettings('PORT=80000\nHASHJOIN_BUFER_SIZE=1\nnonsense\nCLUSTER_MODE=maybe\nDATA_DIRECTORY="open', home),
