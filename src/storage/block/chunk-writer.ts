@@ -65,14 +65,25 @@ function writeHeader(out: ByteWriter, nulls: Uint8Array | null, count: number): 
 }
 
 function ranksOf(vector: Vector, count: number): RankRange {
+  if (vector.kind === 'bytes') return ranksOfBytes(vector, count);
   const { nulls } = vector;
   let min = Number.POSITIVE_INFINITY;
   let max = Number.NEGATIVE_INFINITY;
   for (let row = 0; row < count; row++) {
     if (nulls !== null && nulls[row] !== 0) continue;
-    let rank: number;
-    if (vector.kind === 'bytes') rank = bytesRank(vector.view, vector.starts[row], vector.ends[row]);
-    else rank = numberRank(vector.kind === 'wide' ? Number(vector.values[row]) : vector.values[row]);
+    const rank = numberRank(vector.kind === 'wide' ? Number(vector.values[row]) : vector.values[row]);
+    if (rank < min) min = rank;
+    if (rank > max) max = rank;
+  }
+  return { min, max };
+}
+
+function ranksOfBytes({ view, starts, ends, nulls }: BytesVector, count: number): RankRange {
+  let min = Number.POSITIVE_INFINITY;
+  let max = Number.NEGATIVE_INFINITY;
+  for (let row = 0; row < count; row++) {
+    if (nulls !== null && nulls[row] !== 0) continue;
+    const rank = bytesRank(view, starts[row], ends[row]);
     if (rank < min) min = rank;
     if (rank > max) max = rank;
   }
@@ -173,26 +184,33 @@ function writeStringTable(
   let least = 0x7fffffff;
   let most = 0;
   let totalBytes = 0;
+  let gaps = prefixLength;
   for (let i = 0; i < count; i++) {
-    const length = nulls !== null && nulls[i] !== 0 ? 0 : ends[i] - starts[i] - prefixLength;
+    const start = starts[i];
+    const length = nulls !== null && nulls[i] !== 0 ? 0 : ends[i] - start - prefixLength;
+    gaps |= start - starts[0] - totalBytes;
     packable[i] = length;
     totalBytes += length;
     if (length < least) least = length;
     if (length > most) most = length;
   }
-  for (let i = 0; i < count; i++) packable[i] -= least;
+  for (let i = 0; most > least && i < count; i++) packable[i] -= least;
   out.uint32(least);
   writePacked(out, packable, count, most - least);
   for (let i = 0, offset = 0; most > least && i < count; offset += least + packable[i++]) {
     if (i % ANCHOR_INTERVAL === 0) out.uint32(offset);
   }
 
+  // A load hands over strings that already lie end to end.
+  if (gaps === 0) {
+    out.copy(view, starts[0], starts[0] + totalBytes);
+    return;
+  }
   out.reserve(totalBytes);
   const target = out.view;
   let at = out.length;
   for (let i = 0; i < count; i++) {
-    const start = starts[i] + prefixLength;
-    at = copyBytes(view, start, start + least + (packable[i] | 0), target, at);
+    if (nulls === null || nulls[i] === 0) at = copyBytes(view, starts[i] + prefixLength, ends[i], target, at);
   }
   out.length = at;
 }

@@ -21,6 +21,7 @@ export const DEFAULT_SEGMENT_SIZES: SegmentSizes = { blockBytes: 64 * 1024, segm
 /** Wide rows stretch a block, up to this many times its size, rather than leave it too few to scan by column. */
 const MAX_BLOCK_STRETCH = 4;
 const FEW_ROWS = 128;
+const STRIDE_ROWS = 64;
 
 /** Writes one sorted run, cutting it into blocks and segments. */
 export class RunWriter {
@@ -80,18 +81,26 @@ export class RunWriter {
     const numberBytes = 8 * (this.fields.length + 1 - strings.length);
     const held = this.pending.rowCount - from;
     let row = from;
-    do {
-      let rowBytes = numberBytes;
-      for (let i = 0; i < strings.length; i++) rowBytes += strings[i].ends[row] - strings[i].starts[row];
-      this.blockBytes += rowBytes;
-      row++;
-    } while (row < end && !this.isFull(held + row));
+    // Summing a column over many rows at a time is far cheaper, so only the last stride goes row by row.
+    for (let stride = STRIDE_ROWS; row < end; ) {
+      const next = Math.min(row + stride, end);
+      let addedBytes = numberBytes * (next - row);
+      for (const vector of strings) addedBytes += totalLength(vector, row, next);
+      const isFull = this.isFull(held + next, this.blockBytes + addedBytes);
+      if (isFull && stride > 1) {
+        stride = Math.ceil(stride / 8);
+        continue;
+      }
+      this.blockBytes += addedBytes;
+      row = next;
+      if (isFull) break;
+    }
     return row;
   }
 
-  private isFull(rowCount: number): boolean {
+  private isFull(rowCount: number, sizeBytes = this.blockBytes): boolean {
     const limitBytes = this.sizes.blockBytes * (rowCount < FEW_ROWS ? MAX_BLOCK_STRETCH : 1);
-    return this.blockBytes >= limitBytes || rowCount === MAX_BLOCK_ROWS;
+    return sizeBytes >= limitBytes || rowCount >= MAX_BLOCK_ROWS;
   }
 
   private writePending(): void {
@@ -133,4 +142,10 @@ export class RunWriter {
     sync.catch(() => {});
     this.syncs.push(sync);
   }
+}
+
+function totalLength({ starts, ends }: BytesVector, from: number, to: number): number {
+  let total = 0;
+  for (let row = from; row < to; row++) total += ends[row] - starts[row];
+  return total;
 }
