@@ -17,6 +17,11 @@ export interface Chunk {
   readonly isLast: boolean;
 }
 
+/** Shared between the streams being cut on this thread, so that many loads at once take smaller chunks. */
+const THREAD_BUDGET_BYTES = 4 * CHUNK_BYTES;
+const MIN_SHARE_BYTES = 256 * 2 ** 10;
+let streamCount = 0;
+
 const buffers = new Recycler(() => new SharedArrayBuffer(CHUNK_BYTES), 6);
 
 export function bytesOf({ buffer, length }: Chunk): Buffer {
@@ -55,7 +60,18 @@ export function recycle({ buffer }: Chunk): void {
  * longer than MAX_ROW_TEXT_BYTES, it gives `too long` and stops.
  */
 export async function* cutIntoChunks(stream: ByteStream, chunkBytes: number): AsyncGenerator<Chunk | 'too long'> {
-  let bytes = allocate(chunkBytes);
+  streamCount++;
+  try {
+    yield* cut(stream, () =>
+      Math.min(chunkBytes, Math.max(Math.floor(THREAD_BUDGET_BYTES / streamCount), MIN_SHARE_BYTES)),
+    );
+  } finally {
+    streamCount--;
+  }
+}
+
+async function* cut(stream: ByteStream, chunkBytes: () => number): AsyncGenerator<Chunk | 'too long'> {
+  let bytes = allocate(chunkBytes());
   let length = 0;
   for await (const piece of stream) {
     for (let at = 0; at < piece.length; ) {
@@ -63,7 +79,7 @@ export async function* cutIntoChunks(stream: ByteStream, chunkBytes: number): As
         const full = { buffer: bytes.buffer, length: wholeLinesLength(bytes), isLast: false };
         const rest = bytes.subarray(full.length);
         if (rest.length >= MAX_ROW_TEXT_BYTES) return yield 'too long';
-        bytes = allocate(Math.min(Math.max(chunkBytes, 2 * rest.length), MAX_ROW_TEXT_BYTES));
+        bytes = allocate(Math.min(Math.max(chunkBytes(), 2 * rest.length), MAX_ROW_TEXT_BYTES));
         copyInto(bytes, 0, rest);
         length = rest.length;
         if (full.length > 0) yield full;

@@ -109,6 +109,10 @@ export class RunBuilder {
 function reverseTies(view: DataView, records: Int32Array, count: number): void {
   for (let from = 0, to = 1; from < count; from = to++) {
     while (to < count && compareKeys(view, records[from], records[to]) === 0) to++;
-    if (to - from > 1) records.subarray(from, to).reverse();
+    for (let low = from, high = to - 1; low < high; low++, high--) {
+      const record = records[low];
+      records[low] = records[high];
+      records[high] = record;
+    }
   }
 }

@@ -19,6 +19,8 @@ const USUAL_STRIPE_BYTES = 24 * 2 ** 20;
 /** With many runs, stripes grow so that a slice is still several windows long. */
 const MIN_SLICE_BYTES = 256 * 2 ** 10;
 
+const QUICKLY_DELETED_BYTES = 256 * 2 ** 20;
+
 /** The sorted runs of one external sort, kept few enough to merge at once. Always call `remove`. */
 export class RunSet {
   private readonly folder: ScratchFolder;
@@ -58,7 +60,7 @@ export class RunSet {
   async stripes(): Promise<Stripe[]> {
     await this.awaitMerge();
     const runs = this.inTieOrder(this.levels.toReversed().flat());
-    const totalBytes = runs.reduce((sum, run) => sum + run.sizeBytes, 0);
+    const totalBytes = totalBytesOf(runs);
     const { parallelism } = this.context.engine.pool;
     const rounds = Math.ceil(totalBytes / Math.max(USUAL_STRIPE_BYTES, runs.length * MIN_SLICE_BYTES) / parallelism);
     return cutIntoStripes(runs, Math.min(rounds * parallelism, Math.floor(totalBytes / MIN_STRIPE_BYTES)));
@@ -67,7 +69,11 @@ export class RunSet {
   /** Deletes every file of the set. No task may still be writing to one of its targets. */
   async remove(): Promise<void> {
     await this.merges.stop();
-    await this.folder.remove();
+    const removal = this.folder.remove();
+    // Deleting gigabytes takes longer than a cancellation may. What a failure leaves goes when the engine next opens.
+    if (this.context.signal.aborted && totalBytesOf(this.levels.flat()) > QUICKLY_DELETED_BYTES)
+      removal.catch(() => {});
+    else await removal;
   }
 
   private async awaitMerge(): Promise<void> {
@@ -80,6 +86,10 @@ export class RunSet {
   private inTieOrder(oldestFirst: SortedRun[]): SortedRun[] {
     return this.ties === 'oldest first' ? oldestFirst : oldestFirst.toReversed();
   }
+}
+
+function totalBytesOf(runs: readonly SortedRun[]): number {
+  return runs.reduce((sum, run) => sum + run.sizeBytes, 0);
 }
 
 function wholeOf({ path, sizeBytes, originBase }: SortedRun): RunSlice {

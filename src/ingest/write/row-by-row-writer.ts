@@ -72,7 +72,7 @@ export class RowByRowWriter implements TableWriter {
       const { fields } = decoder.decode(memory, offsets, 0, count);
       for (let row = 0; row < count; row++) {
         const values = table.columns.map(({ type }, column) => valueAt(type, fields[column], row));
-        for (const [column, make] of this.options.lateValues ?? []) values[column] = make();
+        for (const [column, make] of this.options.lateValues ?? []) values[column] ??= make();
         this.writeRow(table, values, originBase + originOf(memory.view, offsets[row]));
       }
       await this.context.transaction.spillIfLarge();

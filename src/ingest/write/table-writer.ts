@@ -26,7 +26,7 @@ export interface WriteOptions {
   readonly onDuplicate: DuplicatePolicy;
   /** Whether the rows are too few to be worth segments of their own. */
   readonly isSmall: boolean;
-  /** Columns that the records leave null, and whose values are made for each row as it is written. */
+  /** For some columns, what makes a value for each row whose record leaves it null. */
   readonly lateValues?: ReadonlyMap<number, () => Value>;
 }
 

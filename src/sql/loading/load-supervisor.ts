@@ -14,6 +14,8 @@ import { describeBadRow } from './load-messages.js';
 import type { LoadSettings } from './load-settings.js';
 import type { LoadingContext } from './loading-context.js';
 
+const BAD_VALUE_HINT = `Add "on error skip" to load the other rows. A text that stands for null is named as in: null 'n/a'`;
+
 /** What is settled before the first row is read. */
 export interface LoadPlan {
   readonly settings: LoadSettings;
@@ -83,7 +85,8 @@ export class LoadSupervisor implements Supervisor {
 
   errorFor(row: BadRow): SqlError {
     const column = row.column === undefined ? undefined : this.table.columns[row.column].name;
-    const fields = { ...row.error.fields, table: this.table.name, column };
+    const hint = row.error.fields.hint ?? (row.value === undefined ? undefined : BAD_VALUE_HINT);
+    const fields = { ...row.error.fields, hint, table: this.table.name, column };
     return new SqlError(row.error.code, describeBadRow(this.table, row), fields);
   }
 }

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import test from 'ava';
 import { execa } from 'execa';
+import { examplesOf } from '../../support/doc-examples.js';
 import { POSTGRES_BIN } from '../../support/postgres.js';
 import { requires } from '../../support/requires.js';
 import { scratchDirectory } from '../../support/scratch.js';
@@ -22,8 +23,8 @@ const jag = (sql) => server.run('jag', ['-d', 'test', '--format', 'csv', '-c', s
 test('jag loads a saved spreadsheet, and shows what was detected', async (t) => {
   const text = '\ufeffSales\r\n\r\nID;Day;Price;Note\r\n1;03.04.2025;1.234,50;Zoë\r\n2;25.12.2025;0,5;\r\n';
   const path = fileOf('sales.csv.gz', gzipSync(Buffer.from(text, 'utf16le')));
-  await server.query('create table sales (key: id int(8), value: day date, price float(10.2))');
-  const { stdout, stderr, exitCode } = await jag(`load file ${path} into sales; select * from sales`);
+  await server.query('create table saved (key: id int(8), value: day date, price float(10.2))');
+  const { stdout, stderr, exitCode } = await jag(`load file ${path} into saved; select * from saved`);
   t.is(exitCode, 0, stderr);
   t.regex(stdout, /id,day,price,note\n1,2025-04-03,1234.50,Zoë\n2,2025-12-25,0.50,$/);
   t.regex(
@@ -60,3 +61,12 @@ if (requires({ psql: POSTGRES_BIN })) {
     t.is(readFileSync(output, 'utf8'), csv);
   });
 }
+
+test('the examples in docs/loading.md do what the page says', async (t) => {
+  fileOf('sales.csv', examplesOf('loading.md', 'csv')[0]);
+  const script = examplesOf('loading.md', 'sql').join('');
+  const { stdout, stderr, exitCode } = await server.run('jag', ['-d', 'test', '-c', script], { cwd: directory });
+  t.is(exitCode, 0, stderr);
+  for (const notice of examplesOf('loading.md', 'text')[0].trim().split('\n')) t.true(stderr.includes(notice), stderr);
+  t.regex(stdout, /id,day,price,note\n1,2025-02-03,1234.50,Paid; thanks\n2,2025-03-25,0.50,\n/);
+});
