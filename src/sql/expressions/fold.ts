@@ -13,6 +13,8 @@ export function foldConstants(expression: Expression): Expression {
   const node = args.every((arg, i) => arg === expression.args[i]) ? expression : { ...expression, args };
   if (node.kind === 'call' && definitionOf(node).kind === 'set') return node;
   if (node.kind === 'and' || node.kind === 'or') return foldConnective(node.kind, args);
+  if (node.kind === 'case') return foldCase(node);
+  if (node.kind === 'coalesce') return foldCoalesce(node);
   if (isStrict(node) && args.some((arg) => isConstant(arg, null))) return constant(node.type, null);
   const { reads, isVolatile } = traitsOf(node);
   if (reads !== undefined || isVolatile || args.some(({ kind }) => kind !== 'constant')) return node;
@@ -36,4 +38,22 @@ function foldConnective(kind: 'and' | 'or', args: readonly Expression[]): Expres
   if (decided !== undefined) return decided;
   if (rest.length > 0 && rest.every((arg) => isConstant(arg, null))) return rest[0];
   return kind === 'and' ? and(rest) : or(rest);
+}
+
+/** A branch that cannot be taken goes, and with it any aggregate or subquery that only it needs. */
+function foldCase(node: Expression): Expression {
+  const args: Expression[] = [];
+  let at = 0;
+  for (; at < node.args.length - 1 && !isConstant(node.args[at], 1); at += 2) {
+    if (node.args[at].kind !== 'constant') args.push(node.args[at], node.args[at + 1]);
+  }
+  const otherwise = node.args[Math.min(at + 1, node.args.length - 1)];
+  return args.length === 0 ? otherwise : { ...node, args: [...args, otherwise] };
+}
+
+function foldCoalesce(node: Expression): Expression {
+  const possible = node.args.filter((arg) => !isConstant(arg, null));
+  const certain = possible.findIndex(({ kind }) => kind === 'constant');
+  const args = certain < 0 ? possible : possible.slice(0, certain + 1);
+  return args.length > 1 ? { ...node, args } : (args[0] ?? node.args[0]);
 }

@@ -13,7 +13,7 @@ const DEFAULT_TABLESPACE_OID = 1663;
 const HIDDEN_PASSWORD = '********';
 
 /** Only an admin sees other databases. */
-function visibleDatabasesOf(session: SessionInfo): readonly Database[] {
+export function visibleDatabasesOf(session: SessionInfo): readonly Database[] {
   const isAdmin = currentUserOf(session)?.role === 'admin';
   return session.catalog().data.databases.filter(({ name }) => isAdmin || name === session.database);
 }

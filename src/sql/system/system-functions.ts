@@ -23,6 +23,7 @@ import { indexColumnName, indexDefinition, keyDefinition } from './definitions-t
 import { findOid, referenceByName, referenceByOid } from './object-references.js';
 import { currentUserOf, type IndexRelation, OWNER, relationByOid, visibleUsersOf } from './relations.js';
 import { UTF8_ENCODING } from './server-tables.js';
+import { SIZE_FUNCTIONS } from './size-functions.js';
 
 function ofSession(names: string, result: ResultType, read: (session: SessionInfo) => Value): FunctionDefinition {
   return define(names, [], result, (context) => read(sessionOf(context)));
@@ -140,6 +141,11 @@ const IN_SESSION: readonly FunctionDefinition[] = [
       }),
     ],
   ),
+  ...SIZE_FUNCTIONS,
+  define('has_database_privilege', ['text', 'text'], 'boolean', (name, list, context) => {
+    const session = sessionOf(context);
+    return session.catalog().database(name) === undefined ? null : hasPrivilege(session, list);
+  }),
 ].map((definition) => ({ ...definition, ...READS_SESSION }));
 
 export const SYSTEM_FUNCTIONS: readonly FunctionDefinition[] = [

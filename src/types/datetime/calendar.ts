@@ -19,7 +19,7 @@ export const TIMESTAMP_MINUS_INFINITY = -(2n ** 63n);
 /** PostgreSQL's ranges: from 4714-11-24 BC, to the years 5874897 for a date and 294276 for a timestamp. */
 export const FIRST_DAY = -2_451_545;
 const LAST_DATE_DAY = 2_145_031_948;
-export const LAST_TIMESTAMP_DAY = 106_751_982;
+const LAST_TIMESTAMP_DAY = 106_751_982;
 
 export const MONTH_NAMES =
   'January February March April May June July August September October November December'.split(' ');

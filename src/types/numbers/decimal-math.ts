@@ -8,7 +8,7 @@ import type { Integer } from './integer.js';
 export const MAX_WHOLE_DIGITS = 131_072;
 const MAX_SCALE = 16_383;
 /** An inexact result has at least this many significant digits, and at most this scale. */
-export const MIN_SIGNIFICANT_DIGITS = 16;
+const MIN_SIGNIFICANT_DIGITS = 16;
 const MAX_INEXACT_SCALE = 1000;
 
 const POWERS_OF_TEN = Array.from({ length: 64 }, (_, exponent) => 10n ** BigInt(exponent));

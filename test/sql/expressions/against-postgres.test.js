@@ -14,8 +14,6 @@ if (requires({ PostgreSQL: POSTGRES_BIN })) {
 
   test.before(async () => {
     oracle = await openOracle();
-    // Grouping by a sort would add floats in another order.
-    await oracle.client.query('set enable_sort = off');
     const random = new Random(SEED);
     const rows = Array.from({ length: ROW_COUNT }, (_, id) => {
       const values = COLUMNS.map((type) => sampleLiteral(random, type, id < ROW_COUNT / 2 ? 0.01 : 0.25));
@@ -83,6 +81,7 @@ if (requires({ PostgreSQL: POSTGRES_BIN })) {
     t.true(answered > queries.length * 0.7);
   });
 
+  /** Floats are given an order, because that decides how their sum is rounded. */
   const AGGREGATES = [
     ...[
       'count(*)',
@@ -92,8 +91,12 @@ if (requires({ PostgreSQL: POSTGRES_BIN })) {
       'sum({exact}) filter (where {bool})',
     ],
     ...[
-      'sum({number})',
-      'avg({number})',
+      'sum({exact})',
+      'sum({real} order by id)',
+      'sum({double} order by id)',
+      'avg({exact})',
+      'avg({real} order by id)',
+      'avg({double} order by id)',
       'sum({money} * {rate})',
       'sum({text})',
       'sum(case when {bool} then {decimal} when {bool} then 0 end)',
@@ -117,7 +120,7 @@ if (requires({ PostgreSQL: POSTGRES_BIN })) {
       'var_pop({exact})',
       'stddev({exact})',
       'stddev_pop({exact})',
-      'stddev({real})::real',
+      'stddev({real} order by id)::real',
       'var_pop({real})::text::float8 > 1',
     ],
     ...['string_agg({string}, {short} order by id)', 'array_agg({same} order by id)'],

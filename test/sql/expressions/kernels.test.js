@@ -163,3 +163,14 @@ test('folding constants changes no value, and what it gives can be sent to anoth
     ),
   );
 });
+
+test('folding drops the branches that cannot be taken', (t) => {
+  const [flag, value] = [columnOf('bool'), columnOf('int')];
+  const [one, nothing] = [numberLiteral('1'), constant(value.type, null)];
+  const always = resolver.compare('=', one, one);
+  const branches = [not(always), flag, always, flag].map((when, i) => ({ when, result: numberLiteral(String(i)) }));
+  const folded = (expression) => describeExpression(foldConstants(expression), () => 'c');
+  t.is(folded(resolver.case(branches, value)), 'CASE WHEN c THEN 1 ELSE 2 END');
+  t.is(folded(resolver.call('coalesce', [nothing, value, one, value])), 'COALESCE(c, 1)');
+  t.is(folded(resolver.call('coalesce', [nothing, value])), 'c');
+});

@@ -85,6 +85,22 @@ if (requires({ PostgreSQL: POSTGRES_BIN, psql: PSQL })) {
     ]);
   });
 
+  test.serial("psql's longer listings work, and show sizes that grow with the data", async (t) => {
+    await server.query(
+      "insert into orders (region, id, note) select 'eu', n, md5(n::text) from generate_series(1, 2000) n",
+    );
+    t.regex(
+      await psql(server.connection, '\\dt+ orders', '-t'),
+      /^public\|orders\|table\|admin\|permanent\|segments\|\d+ kB\|$/,
+    );
+    t.regex(await psql(server.connection, '\\di+ orders_by_note', '-t'), /\|btree\|\d+ kB\|$/);
+    t.regex(await psql(server.connection, '\\l+ test', '-t'), /\|\d+ kB\|pg_default\|$/);
+    t.regex(await psql(server.connection, '\\d+ orders'), /^total\|numeric\(12,2\)\|\|not null\|0\|extended\|/m);
+    const sizes =
+      "select pg_total_relation_size('orders') - pg_table_size('orders') - pg_indexes_size('orders') between -1 and 1";
+    t.is(await psql(server.connection, sizes, '-t'), 't');
+  });
+
   test.serial('an admin sees every database and user', async (t) => {
     t.regex(await psql(server.connection, '\\l', '-t'), /^other\|admin\|UTF8\|C\|C\|.*\ntest\|admin\|UTF8\|/);
     t.regex(

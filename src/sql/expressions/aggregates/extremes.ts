@@ -8,6 +8,7 @@ import { fromStored, fromStoredBytes, narrowInteger, type Value } from '../../..
 import type { BytesVector, NumberVector, Vector, WideVector } from '../../../types/vector.js';
 import type { VectorBuilder } from '../../../types/vector-builder.js';
 import { NO_NUMBERS, NO_ROWS } from '../evaluate/selection.js';
+import { leadingBits } from '../evaluate/text-search.js';
 import type { VectorEvaluator } from '../evaluate/vector.js';
 import { type GroupStates, grown } from './group-states.js';
 import type { GroupedRows } from './grouped-rows.js';
@@ -107,7 +108,9 @@ const START = 0;
 const END = 1;
 /** Where the group's room ends. It is 0 until the group has a value. */
 const LIMIT = 2;
-const STRIDE = 3;
+/** The value's leading bits, which turn most rows away without a look at its bytes. */
+const BITS = 3;
+const STRIDE = 4;
 
 export class TextExtremes extends Extremes implements GroupStates {
   private places = NO_ROWS;
@@ -147,9 +150,12 @@ export class TextExtremes extends Extremes implements GroupStates {
       const start = starts[rows[i]];
       const end = ends[rows[i]];
       const hasValue = places[at + LIMIT] !== 0;
+      const bits = leadingBits(view, start, end);
+      if (hasValue && Math.imul(bits - places[at + BITS], direction) < 0) continue;
       if (hasValue && compareBytes(view, start, end, data.view, places[at + START], places[at + END]) * direction <= 0)
         continue;
       if (!hasValue || places[at + START] + end - start > places[at + LIMIT]) this.move(at, end - start);
+      places[at + BITS] = bits;
       places[at + END] = copyBytes(view, start, end, data.view, places[at + START]);
     }
   }

@@ -5,6 +5,7 @@ import { compareBytes } from '../../../types/bytes.js';
 import { compareFloats } from '../../../types/numbers/float.js';
 import type { BytesVector, NumberVector, Vector, WideVector } from '../../../types/vector.js';
 import { OUTCOMES, satisfies } from './outcomes.js';
+import { leadingBits } from './text-search.js';
 
 export function selectCompared(
   a: Vector,
@@ -104,18 +105,16 @@ function selectOrderedBytes(
   count: number,
   out: Int32Array,
 ): number {
-  const { view, bytes, starts, ends } = a;
-  const { view: otherView, bytes: otherBytes, starts: otherStarts, ends: otherEnds } = b;
+  const { view, starts, ends } = a;
+  const { view: otherView, starts: otherStarts, ends: otherEnds } = b;
   let kept = 0;
   for (let i = 0; i < count; i++) {
     const row = rows[i];
     const start = starts[row];
     const otherStart = otherStarts[row];
-    const shared = Math.min(ends[row] - start, otherEnds[row] - otherStart);
-    let order = 0;
-    if (shared >= 4) order = (view.getUint32(start) >>> 1) - (otherView.getUint32(otherStart) >>> 1);
-    else if (shared > 0) order = bytes[start] - otherBytes[otherStart];
-    if (order === 0) order = compareBytes(view, start, ends[row], otherView, otherStart, otherEnds[row]);
+    const order =
+      leadingBits(view, start, ends[row]) - leadingBits(otherView, otherStart, otherEnds[row]) ||
+      compareBytes(view, start, ends[row], otherView, otherStart, otherEnds[row]);
     out[kept] = row;
     kept += satisfies(outcomes, order);
   }

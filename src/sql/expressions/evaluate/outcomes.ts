@@ -10,7 +10,10 @@ export const OUTCOMES: Readonly<Record<ComparisonOperator, number>> = {
   '<>': 0b101,
 };
 
-export const ALL_OUTCOMES = 0b111;
+/** The orders for which the comparison is `wanted`. */
+export function outcomesOf(operator: ComparisonOperator, wanted: boolean): number {
+  return wanted ? OUTCOMES[operator] : OUTCOMES[operator] ^ 0b111;
+}
 
 /** 1 if `order`, which is negative, zero or positive, is among the outcomes, and else 0. */
 export function satisfies(outcomes: number, order: number): number {

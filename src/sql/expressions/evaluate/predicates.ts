@@ -11,11 +11,11 @@ import type { Comparison, Expression } from '../expression.js';
 import { LIKE_PATTERNS } from '../functions/patterns.js';
 import { selectCompared } from './compare-kernels.js';
 import { BytesMembers, NumberMembers } from './membership.js';
-import { ALL_OUTCOMES, OUTCOMES } from './outcomes.js';
+import { outcomesOf } from './outcomes.js';
 import { invariant } from './row-wise.js';
 import { alignedPair, compileScaled } from './scaled.js';
 import { atLeast, NO_ROWS, type PresentRows, subtractRows } from './selection.js';
-import { TextSearch } from './text-search.js';
+import { TextBound, TextSearch, type TextSelector } from './text-search.js';
 import { compileVector } from './vector.js';
 
 /**
@@ -38,7 +38,7 @@ interface Request {
 export function compilePredicate(condition: Expression, request: Request): Predicate | undefined {
   const [operand, ...rest] = condition.args;
   if (operand === undefined || !isOrderedAsStored(operand.type)) return undefined;
-  if (condition.kind === 'compare') return textEquality(condition, request) ?? comparison(condition, request);
+  if (condition.kind === 'compare') return textComparison(condition, request) ?? comparison(condition, request);
   if (!rest.every(isRowIndependent)) return undefined;
   if (condition.kind === 'in') return membership(operand, rest, (items) => items, request);
   const onlyArray = ([array]: readonly Value[]): readonly Value[] => (array as readonly Value[] | null) ?? [null];
@@ -57,7 +57,7 @@ function isOrderedAsStored(type: DataType): boolean {
 }
 
 function comparison({ operator, args }: Comparison, { wanted, present, context }: Request): Predicate {
-  const outcomes = wanted ? OUTCOMES[operator] : OUTCOMES[operator] ^ ALL_OUTCOMES;
+  const outcomes = outcomesOf(operator, wanted);
   const select = (a: Vector, b: Vector, rows: Int32Array, count: number, out: Int32Array): number => {
     present.find(a, b, rows, count);
     return selectCompared(a, b, outcomes, present.rows, present.count, out);
@@ -123,8 +123,6 @@ function decimalsByScale(items: readonly Decimal[]): (scale: number) => NumberMe
   };
 }
 
-type TextSelector = Pick<TextSearch, 'select'>;
-
 /** A test of text against a row-independent value, of which `selectorOf` makes a search for the rows that pass. */
 function textTest(
   text: Expression,
@@ -149,9 +147,13 @@ function textTest(
   };
 }
 
-function textEquality({ operator, args: [text, value] }: Comparison, request: Request): Predicate | undefined {
+function textComparison({ operator, args: [text, value] }: Comparison, request: Request): Predicate | undefined {
   const isBytes = isTextType(text.type) || text.type.kind === 'bytea';
-  if (!isBytes || (operator !== '=' && operator !== '<>') || !isRowIndependent(value)) return undefined;
+  if (!isBytes || !isRowIndependent(value)) return undefined;
+  if (operator !== '=' && operator !== '<>') {
+    const outcomes = outcomesOf(operator, request.wanted);
+    return textTest(text, value, (bound) => new TextBound(bound, outcomes), { ...request, wanted: true });
+  }
   const wanted = request.wanted === (operator === '=');
   return textTest(text, value, (sought) => new TextSearch(sought, 'whole'), { ...request, wanted });
 }

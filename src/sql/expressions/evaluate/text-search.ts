@@ -1,21 +1,74 @@
-// Finds the rows whose bytes are, start with, end with or contain a given text: `=`, and the usual shapes of LIKE.
+// Tests of many texts against one: comparisons, and the usual shapes of LIKE.
 
 import { compareBytes, type Memory, memoryOf } from '../../../types/bytes.js';
 import type { BytesVector } from '../../../types/vector.js';
+import { satisfies } from './outcomes.js';
 
-export type Placement = 'whole' | 'start' | 'end' | 'anywhere';
+type Placement = 'whole' | 'start' | 'end' | 'anywhere';
 
 /** Longer texts could make a search take the product of the two lengths, which LIKE's own matcher bounds. */
 const MAX_SOUGHT_BYTES = 64;
 
-export class TextSearch {
+export interface TextSelector {
+  select(texts: BytesVector, rows: Int32Array, count: number, out: Int32Array): number;
+}
+
+function bytesOf(text: string | Uint8Array): Memory {
+  return memoryOf(typeof text === 'string' ? Buffer.from(text) : text);
+}
+
+/**
+ * The first 31 bits of a range, padded with zeros. Where those of two ranges differ they give the order,
+ * and their difference cannot overflow.
+ */
+export function leadingBits(view: DataView, start: number, end: number): number {
+  if (end - start >= 4) return view.getUint32(start) >>> 1;
+  let bits = 0;
+  for (let at = start, shift = 23; at < end; at++, shift -= 8) bits |= view.getUint8(at) << shift;
+  return bits;
+}
+
+/** Selects the texts whose order against `bound` is among the outcomes. */
+export class TextBound implements TextSelector {
+  private readonly bound: Memory;
+
+  constructor(
+    bound: string | Uint8Array,
+    private readonly outcomes: number,
+  ) {
+    this.bound = bytesOf(bound);
+  }
+
+  select({ view, starts, ends }: BytesVector, rows: Int32Array, count: number, out: Int32Array): number {
+    const { outcomes } = this;
+    const {
+      view: boundView,
+      bytes: { length },
+    } = this.bound;
+    const boundBits = leadingBits(boundView, 0, length);
+    let kept = 0;
+    for (let i = 0; i < count; i++) {
+      const row = rows[i];
+      const start = starts[row];
+      const end = ends[row];
+      const order =
+        (leadingBits(view, start, end) - boundBits) | 0 || compareBytes(view, start, end, boundView, 0, length);
+      out[kept] = row;
+      kept += satisfies(outcomes, order);
+    }
+    return kept;
+  }
+}
+
+/** Selects the texts that are, start with, end with or contain another. */
+export class TextSearch implements TextSelector {
   private readonly sought: Memory;
 
   constructor(
     text: string | Uint8Array,
     private readonly placement: Placement,
   ) {
-    this.sought = memoryOf(typeof text === 'string' ? Buffer.from(text) : text);
+    this.sought = bytesOf(text);
   }
 
   /** The search that a LIKE pattern amounts to, if it has wildcards only as `%` at its ends. */

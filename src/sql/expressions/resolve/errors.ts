@@ -9,7 +9,7 @@ const UNSUPPORTED_FUNCTION = new RegExp(
     'corr|mode|percentile_(cont|disc)|grouping|nextval|currval|setval|lastval|setseed|factorial|width_bucket|min_scale',
     'current_time|localtime|timeofday|make_time|make_interval|justify_interval|to_number|to_ascii|normalize|unistr',
     String.raw`regexp_instr|array_(fill|dims|ndims|replace|positions)|[gs]et_bit|set_byte|pg_sleep\w*|pg_notify|txid_\w+`,
-    String.raw`pg_\w+_size|pg_(cancel|terminate)_backend|pg_reload_conf|a?(sin|cos|tan|cot)d|a(sin|cos|tan)h`,
+    'pg_(column|tablespace)_size|pg_(cancel|terminate)_backend|pg_reload_conf|a?(sin|cos|tan|cot)d|a(sin|cos|tan)h',
   ].join('|')})$`,
 );
 
