@@ -12,7 +12,7 @@ import {
 
 const MAX_QUOTED_LENGTH = 60;
 
-export type SettingValues = { readonly [Name in SettingName]?: string | number | boolean | readonly string[] };
+type SettingValues = { readonly [Name in SettingName]?: string | number | boolean | readonly string[] };
 
 /** The settings of a home, with absolute paths. A home with no `jaguar.conf` has the defaults. */
 export function readSettings(home: Home): Settings {

@@ -8,7 +8,7 @@ import type { StartReport } from './start-report.js';
 
 const LAST_WORDS_LENGTH = 2000;
 
-export type Started = Extract<StartReport, { kind: 'started' }> & { readonly pid: number | undefined };
+type Started = Extract<StartReport, { kind: 'started' }> & { readonly pid: number | undefined };
 
 /** Starts `program`, which is jdbserv, apart from this terminal, and resolves when it accepts connections. */
 export async function startInBackground(program: string, home: Home): Promise<Started> {

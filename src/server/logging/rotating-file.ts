@@ -1,7 +1,7 @@
 import { closeSync, existsSync, fstatSync, mkdirSync, openSync, renameSync, rmSync, writeSync } from 'node:fs';
 import { dirname } from 'node:path';
 
-export interface RotationLimits {
+interface RotationLimits {
   readonly sizeBytes: number;
   /** The current file counts as one. */
   readonly fileCount: number;

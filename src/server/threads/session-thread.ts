@@ -17,7 +17,7 @@ const MAX_MISSED_PINGS = 60;
 /** How long statements get to stop when the server does. */
 const DRAIN_TIMEOUT_MS = 5000;
 
-export interface SessionThreadOptions {
+interface SessionThreadOptions {
   readonly engineHost: EngineHost;
   readonly methods: ServerMethods;
   readonly configuration: LiveConfiguration;
