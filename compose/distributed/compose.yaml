@@ -39,6 +39,12 @@ services:
         BASE_IMAGE: node:20-bookworm-slim
     container_name: jaguar-distributed-gluster-1
     hostname: gluster-1
+    dns_search:
+      - "."
+    dns_opt:
+      - ndots:1
+      - timeout:1
+      - attempts:2
     restart: unless-stopped
     init: true
     stop_grace_period: 30s
@@ -77,6 +83,12 @@ services:
         BASE_IMAGE: node:20-bookworm-slim
     container_name: jaguar-distributed-gluster-2
     hostname: gluster-2
+    dns_search:
+      - "."
+    dns_opt:
+      - ndots:1
+      - timeout:1
+      - attempts:2
     restart: unless-stopped
     init: true
     stop_grace_period: 30s
@@ -115,6 +127,12 @@ services:
         BASE_IMAGE: node:20-bookworm-slim
     container_name: jaguar-distributed-gluster-3
     hostname: gluster-3
+    dns_search:
+      - "."
+    dns_opt:
+      - ndots:1
+      - timeout:1
+      - attempts:2
     restart: unless-stopped
     init: true
     stop_grace_period: 30s
@@ -172,6 +190,12 @@ services:
         BASE_IMAGE: node:20-bookworm-slim
     container_name: jaguar-distributed-etcd-1
     hostname: etcd-1
+    dns_search:
+      - "."
+    dns_opt:
+      - ndots:1
+      - timeout:1
+      - attempts:2
     restart: unless-stopped
     init: true
     stop_grace_period: 30s
@@ -234,6 +258,12 @@ services:
         BASE_IMAGE: node:20-bookworm-slim
     container_name: jaguar-distributed-etcd-2
     hostname: etcd-2
+    dns_search:
+      - "."
+    dns_opt:
+      - ndots:1
+      - timeout:1
+      - attempts:2
     restart: unless-stopped
     init: true
     stop_grace_period: 30s
@@ -296,6 +326,12 @@ services:
         BASE_IMAGE: node:20-bookworm-slim
     container_name: jaguar-distributed-etcd-3
     hostname: etcd-3
+    dns_search:
+      - "."
+    dns_opt:
+      - ndots:1
+      - timeout:1
+      - attempts:2
     restart: unless-stopped
     init: true
     stop_grace_period: 30s
@@ -358,6 +394,12 @@ services:
         BASE_IMAGE: node:20-bookworm-slim
     container_name: jaguar-distributed-server-1
     hostname: server-1
+    dns_search:
+      - "."
+    dns_opt:
+      - ndots:1
+      - timeout:1
+      - attempts:2
     restart: unless-stopped
     init: true
     stop_grace_period: 30s
@@ -413,6 +455,12 @@ services:
         BASE_IMAGE: node:20-bookworm-slim
     container_name: jaguar-distributed-server-2
     hostname: server-2
+    dns_search:
+      - "."
+    dns_opt:
+      - ndots:1
+      - timeout:1
+      - attempts:2
     restart: unless-stopped
     init: true
     stop_grace_period: 30s
@@ -468,6 +516,12 @@ services:
         BASE_IMAGE: node:20-bookworm-slim
     container_name: jaguar-distributed-server-3
     hostname: server-3
+    dns_search:
+      - "."
+    dns_opt:
+      - ndots:1
+      - timeout:1
+      - attempts:2
     restart: unless-stopped
     init: true
     stop_grace_period: 30s

@@ -35,6 +35,12 @@ services:
         BASE_IMAGE: node:20-bookworm-slim
     container_name: jaguar-scalable-gluster-1
     hostname: gluster-1
+    dns_search:
+      - "."
+    dns_opt:
+      - ndots:1
+      - timeout:1
+      - attempts:2
     restart: unless-stopped
     init: true
     stop_grace_period: 30s
@@ -73,6 +79,12 @@ services:
         BASE_IMAGE: node:20-bookworm-slim
     container_name: jaguar-scalable-gluster-2
     hostname: gluster-2
+    dns_search:
+      - "."
+    dns_opt:
+      - ndots:1
+      - timeout:1
+      - attempts:2
     restart: unless-stopped
     init: true
     stop_grace_period: 30s
@@ -111,6 +123,12 @@ services:
         BASE_IMAGE: node:20-bookworm-slim
     container_name: jaguar-scalable-gluster-3
     hostname: gluster-3
+    dns_search:
+      - "."
+    dns_opt:
+      - ndots:1
+      - timeout:1
+      - attempts:2
     restart: unless-stopped
     init: true
     stop_grace_period: 30s
@@ -168,6 +186,12 @@ services:
         BASE_IMAGE: node:20-bookworm-slim
     container_name: jaguar-scalable-server-1
     hostname: server-1
+    dns_search:
+      - "."
+    dns_opt:
+      - ndots:1
+      - timeout:1
+      - attempts:2
     restart: unless-stopped
     init: true
     stop_grace_period: 30s

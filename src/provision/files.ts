@@ -1,5 +1,20 @@
-import { chmodSync, existsSync, mkdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import {
+  chmodSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
 import { dirname } from 'node:path';
+
+/** What a directory holds, less what a new filesystem comes with. A missing one holds nothing. */
+export function entriesOf(directory: string): string[] {
+  return existsSync(directory) ? readdirSync(directory).filter((name) => name !== 'lost+found') : [];
+}
 
 export function readIfPresent(path: string): string | undefined {
   return existsSync(path) ? readFileSync(path, 'utf8') : undefined;

@@ -1,8 +1,9 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { stringify } from 'yaml';
+import { readValues } from '../../server/config/config-lines.js';
 import type { Home } from '../../server/config/home.js';
-import { ensureAbsent, ensureFile } from '../files.js';
+import { ensureAbsent, ensureFile, entriesOf } from '../files.js';
 import { makePlan } from '../plan/make-plan.js';
 import type { Plan } from '../plan/plan.js';
 import { ProvisionError } from '../provision-error.js';
@@ -18,8 +19,11 @@ function recordFile(home: Home): string {
   return join(home.confDirectory, 'deployment.yaml');
 }
 
+/** A home whose server was only ever started by jdbstart has no record, but its data says what it is. */
 export function readRecord(home: Home): Topology | undefined {
-  return existsSync(recordFile(home)) ? standaloneTopology({ file: readTopologyFile(recordFile(home)) }) : undefined;
+  if (existsSync(recordFile(home))) return standaloneTopology({ file: readTopologyFile(recordFile(home)) });
+  const isInUse = !readValues(home.configFile).has('DATA_DIRECTORY') && entriesOf(join(home.root, 'data')).length > 0;
+  return isInUse ? standaloneTopology({ flags: { mode: 'native', runtime: 'local' } }) : undefined;
 }
 
 export function writeRecord(home: Home, topology: Topology): void {
@@ -40,7 +44,7 @@ export function formatTopology({ mode, runtime, name, port, ...rest }: Topology)
 /** The plan of what a home holds, whether `up` or install.sh laid it out. */
 export function deployedPlan(home: Home): Plan {
   const recorded = readRecord(home);
-  if (recorded === undefined && !existsSync(home.configFile)) {
+  if (!existsSync(recordFile(home)) && !existsSync(home.configFile)) {
     throw new ProvisionError(
       `there is no deployment in ${home.root}`,
       'Run "jaguar-provision up --mode native" to make one, or name another home with --home or JAGUAR_HOME.',

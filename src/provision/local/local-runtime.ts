@@ -1,7 +1,8 @@
-import { existsSync, readdirSync, rmSync } from 'node:fs';
+import { existsSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Home } from '../../server/config/home.js';
 import { runningServerPid } from '../../server/config/pid-file.js';
+import { entriesOf } from '../files.js';
 import { type Finding, pass } from '../finding.js';
 import { SYSTEM_FSTAB } from '../host/fstab.js';
 import { checkDisk, checkFilesystem, checkMemory, memoryLimitBytes } from '../host/machine.js';
@@ -105,7 +106,7 @@ export class LocalRuntime implements Runtime {
       return print(`The data in ${path} is kept, because other servers or files may share it. Delete it yourself.`);
     }
     // The directory itself may be a mount point or a link.
-    for (const name of existsSync(path) ? readdirSync(path) : []) rmSync(join(path, name), { recursive: true });
+    for (const name of entriesOf(path)) rmSync(join(path, name), { recursive: true });
     print(`Deleted the data in ${path}.`);
   }
 

@@ -1,9 +1,9 @@
-import { existsSync, mkdirSync, readdirSync } from 'node:fs';
+import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { readConfigText } from '../../server/config/config-lines.js';
 import type { Home } from '../../server/config/home.js';
 import { runningServerPid } from '../../server/config/pid-file.js';
-import { ensureFile } from '../files.js';
+import { ensureFile, entriesOf } from '../files.js';
 import { adoptAdminPassword, writeClientConf } from '../home/admin-access.js';
 import { writeSettings } from '../home/layout.js';
 import { answers } from '../host/ports.js';
@@ -49,8 +49,7 @@ export function localSteps(home: Home, plan: LocalPlan, context: ApplyContext): 
 /** A server that came up on a new, empty directory would look as if it had lost everything. */
 function requireDataFollows(home: Home, previous: LocalPlan, next: LocalPlan): void {
   const [from, to] = [previous, next].map((plan) => dataDirectoryOf(home, plan));
-  const hasData = (directory: string): boolean => existsSync(directory) && readdirSync(directory).length > 0;
-  if (!hasData(from) || hasData(to)) return;
+  if (entriesOf(from).length === 0 || entriesOf(to).length > 0) return;
   throw new ProvisionError(
     `this deployment's data is in ${from}, and ${to} is empty`,
     'Run "jaguar-provision down" and move the data there, or use another --home for a new deployment.',

@@ -42,6 +42,11 @@ export interface Service {
 
 const SETUP_DONE = { setup: { condition: 'service_completed_successfully' } };
 const NO_PRIVILEGES = { cap_drop: ['ALL'], security_opt: ['no-new-privileges:true'] };
+/**
+ * A stopped node's name is unknown to Docker, which passes the question on. Where no name server answers, each
+ * lookup would then stall GlusterFS and etcd for ten seconds. These keep a node's name from being passed on.
+ */
+const QUICK_DNS = { dns_search: ['.'], dns_opt: ['ndots:1', 'timeout:1', 'attempts:2'] };
 const SOCKET_VOLUME = 'gluster-socket:/run/glusterd';
 
 export function containerName(plan: ClusterPlan, node: string): string {
@@ -75,7 +80,7 @@ function longRunning(plan: ClusterPlan, node: NodePlan, role: Role): object {
   return {
     // GlusterFS records a peer under the reverse lookup of its address, which Docker makes from this.
     container_name: containerName(plan, node.name),
-    ...(plan.network === 'bridge' && { hostname: node.name }),
+    ...(plan.network === 'bridge' && { hostname: node.name, ...(plan.volume && QUICK_DNS) }),
     ...networkOf(plan),
     restart: 'unless-stopped',
     init: true,

@@ -13,7 +13,8 @@ import type { Login } from '../home/admin-access.js';
 const STATEMENT_TIMEOUT_MS = 60_000;
 const UNDEFINED_TABLE = '42P01';
 const UNDEFINED_DATABASE = '3D000';
-const SEE_LOGS = 'Mend any failure above, and read the server\'s log with "jaguar-provision logs".';
+const SEE_LOGS =
+  'Mend any failure above, and read "jaguar-provision logs". A server that has stopped writing needs "down" and "up".';
 
 export type Session = Pick<Client, 'query' | 'close'>;
 

@@ -42,6 +42,7 @@ if (useLab()) {
   });
 
   test.serial('a brick that is killed during writes loses none, verify names it, and it heals', async (t) => {
+    await inside('gluster-1', 'gluster', 'volume', 'set', 'jaguar', 'network.ping-timeout', '6');
     const client = await deployment.connect();
     await client.query('create table writes ( key: n int(9) )');
     let killed;
@@ -50,7 +51,6 @@ if (useLab()) {
       if (n === (2 * WRITES) / 3) await killed;
       await client.query('insert into writes values ($1)', [n]);
     }
-    await inside('gluster-1', 'gluster', 'volume', 'set', 'jaguar', 'performance.open-behind', 'on');
     await until(async () => /Disconnected/.test(await inside('gluster-1', 'gluster', 'peer', 'status')));
     const { failed, find } = await deployment.verify();
     t.deepEqual(failed, ['gluster', 'gluster peers', 'gluster options', 'gluster bricks']);

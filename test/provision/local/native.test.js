@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { appendFileSync, existsSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { appendFileSync, existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import test from 'ava';
 import { execa } from 'execa';
@@ -81,6 +81,8 @@ test.serial('settings that the server cannot start on are taken back', async (t)
 test.serial('another mode, or an empty data directory, is refused', async (t) => {
   t.regex((await deployment.attempt('up', '--mode', 'scalable')).stderr, /native mode, which cannot become scalable/);
   t.regex((await deployment.attempt('up', '--data-dir', deployment.path('new'))).stderr, /data is in .* is empty/);
+  rmSync(deployment.path('conf', 'deployment.yaml'));
+  t.regex((await deployment.attempt('up', '--runtime', 'docker')).stderr, /local runtime, which cannot move/);
 });
 
 test.serial(

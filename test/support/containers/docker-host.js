@@ -59,6 +59,7 @@ export class DockerHost {
     const [logFile, resolvConf] = ['dockerd.log', 'resolv.conf'].map((name) => join(this.directory, name));
     writeFileSync(resolvConf, 'nameserver 127.0.0.1\n');
     const flags = [`--host=${this.url}`, `--data-root=${join(this.directory, 'root')}`, '--storage-driver=overlay2'];
+    flags.push('--dns=127.0.0.1');
     flags.push('--exec-opt=native.cgroupdriver=cgroupfs', `--cgroup-parent=/${this.#cgroup}`, ...this.daemonArguments);
     const unshare = ['unshare', '--pid', '--mount', '--fork', '--kill-child', '--mount-proc'];
     const log = openSync(logFile, 'a');
