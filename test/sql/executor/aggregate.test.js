@@ -125,25 +125,28 @@ test.serial(
   },
 );
 
-test.serial('a star join groups by the text of a large dimension', async (t) => {
+test.serial('a star join groups by the text of its dimensions, whether or not every row matches', async (t) => {
   const random = new Random(SEED);
-  const dimensionRow = (id) => [id, orNull(random, `region ${random.below(7)}`), `name ${id}`];
-  const dimension = await large.createTable({ id: INTEGER, region: TEXT, name: TEXT }, rowsOf(1100, dimensionRow));
-  const fact = await large.createTable(
-    { id: INTEGER, customer: INTEGER },
-    rowsOf(900, (id) => [id, random.below(1200)]),
-  );
-  const joined = join(
-    'hash',
-    'left',
-    scan(fact, ['id', 'customer']),
-    [1],
-    scan(dimension, ['id', 'region', 'name']),
-    [0],
-  );
-  const plan = aggregate(joined, [3], ([id, , , , name]) => [
-    { name: 'sum', args: [id] },
-    { name: 'max', args: [name] },
-  ]);
-  await large.check(t, plan, { ordered: false, settings: { roomy: {} } });
+  const dimensionOf = async (count, labels) => {
+    const row = (id) => [id, orNull(random, labels.length > 0 ? random.pick(labels) : `label ${id}`)];
+    return scan(await large.createTable({ id: INTEGER, label: TEXT }, rowsOf(count, row)), ['id', 'label']);
+  };
+  const regions = await dimensionOf(60, ['', 'north', 'south', 'east']);
+  const products = [await dimensionOf(20, ['tea', 'coffee']), await dimensionOf(2400, [])];
+  const sale = (id) => [id, random.below(id < 700 ? 60 : 70), random.below(20)];
+  const sales = await large.createTable({ id: INTEGER, region: INTEGER, product: INTEGER }, rowsOf(1000, sale));
+  await large.host.compact();
+  for (const [type, product] of [
+    ['inner', products[0]],
+    ['left', products[0]],
+    ['left', products[1]],
+  ]) {
+    const withRegion = join('hash', type, scan(sales, ['id', 'region', 'product']), [1], regions, [0]);
+    const star = join('hash', 'inner', withRegion, [2], product, [0]);
+    const plan = aggregate(star, [4, 6], (columns) => [
+      { name: 'sum', args: [columns[0]] },
+      { name: 'max', args: [columns[4]] },
+    ]);
+    await large.check(t, plan, { ordered: false, settings: { whole: { limits: { batchRows: 300 } } } });
+  }
 });

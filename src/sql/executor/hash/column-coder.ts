@@ -1,5 +1,7 @@
 import { type DataType, storageClassOf } from '../../../types/data-type.js';
 import type { BytesVector, Vector } from '../../../types/vector.js';
+import { denseBatch } from '../batch.js';
+import { type Coding, codingOf } from '../vectors/coding.js';
 import { atLeast, NO_INTEGERS } from '../vectors/scratch.js';
 import { KeyTable } from './key-table.js';
 
@@ -16,7 +18,7 @@ export const MAX_CODE_SPAN = 2 ** 20;
 export function coderOf(type: DataType): ColumnCoder | undefined {
   const storageClass = storageClassOf(type);
   if (storageClass === 'float') return undefined;
-  return storageClass === 'integer' ? new IntegerCoder() : new RepeatedRangeCoder(type);
+  return storageClass === 'integer' ? new IntegerCoder() : new BytesCoder(type);
 }
 
 /** A code is an integer's distance from `base`, and zero stands for null. */
@@ -56,22 +58,25 @@ class IntegerCoder implements ColumnCoder {
   }
 }
 
+const MAX_VALUE_BYTES = 2 ** 20;
 const RECENT_RANGE_BITS = 12;
 const RANGE_ENTRY = 3;
 /** A scan's first batches are short, and repeat less than later ones will. */
 const TRIAL_ROWS = 4096;
 
 /**
- * For bytes whose equal values mostly share one range of memory, as they do out of a dictionary-coded block or the
- * table of a hash join. Only the first row of a batch to have each range is hashed.
+ * For bytes that have a coding, or whose equal values share one range of memory, as they do out of a dictionary-coded
+ * block. Only a coding's entries are hashed, or the first row of a batch to have each range.
  */
-class RepeatedRangeCoder implements ColumnCoder {
+class BytesCoder implements ColumnCoder {
   span = 1;
   private readonly values: KeyTable;
   /** By a hash of the start: the start, the end, and one more than the range's place in `firstRows`. */
   private readonly recent = new Int32Array(RANGE_ENTRY << RECENT_RANGE_BITS);
   private firstRows = NO_INTEGERS;
   private codes = NO_INTEGERS;
+  private entries: BytesVector | undefined;
+  private codeOfEntry = NO_INTEGERS;
   private rowsSeen = 0;
   private rowsHashed = 0;
 
@@ -80,20 +85,37 @@ class RepeatedRangeCoder implements ColumnCoder {
   }
 
   encode(column: Vector, rows: Int32Array, count: number): Int32Array | undefined {
-    const firstCount = this.listRanges(column as BytesVector, rows, count);
+    this.codes = atLeast(this.codes, count);
+    const coding = codingOf(column);
+    if (coding !== undefined) this.translate(coding, rows, count);
+    else if (!this.encodeRanges(column as BytesVector, rows, count)) return undefined;
+    if (this.span < this.values.size) this.span = Math.max(this.values.size, 2 * this.span);
+    return this.values.sizeBytes > MAX_VALUE_BYTES ? undefined : this.codes;
+  }
+
+  private translate({ codes: entryOfRow, entries, entryCount }: Coding, rows: Int32Array, count: number): void {
+    if (entries !== this.entries) {
+      this.entries = entries;
+      this.codeOfEntry = this.values.add(denseBatch([entries], entryCount)).slice(0, entryCount);
+    }
+    const { codes, codeOfEntry } = this;
+    for (let i = 0; i < count; i++) codes[i] = codeOfEntry[entryOfRow[rows[i]]];
+  }
+
+  /** False once the ranges have shown that they seldom repeat. */
+  private encodeRanges(column: BytesVector, rows: Int32Array, count: number): boolean {
+    const firstCount = this.listRanges(column, rows, count);
     this.rowsSeen += count;
     this.rowsHashed += firstCount;
-    if (2 * this.rowsHashed > this.rowsSeen + TRIAL_ROWS || this.values.sizeBytes > MAX_CODE_SPAN) return undefined;
+    if (2 * this.rowsHashed > this.rowsSeen + TRIAL_ROWS) return false;
     const ids = this.values.add({ columns: [column], rows: this.firstRows, count: firstCount });
     const { codes } = this;
     for (let i = 0; i < count; i++) codes[i] = ids[codes[i]];
-    if (this.span < this.values.size) this.span = Math.max(this.values.size, 2 * this.span);
-    return codes;
+    return true;
   }
 
   /** Fills `firstRows`, and `codes` with places in it. Returns its length. */
   private listRanges({ starts, ends, nulls }: BytesVector, rows: Int32Array, count: number): number {
-    this.codes = atLeast(this.codes, count);
     this.firstRows = atLeast(this.firstRows, count);
     const { recent, codes, firstRows } = this;
     recent.fill(0);

@@ -1,18 +1,19 @@
 import { type DataType, isTextType, storageClassOf } from '../../../types/data-type.js';
 import { narrowInteger } from '../../../types/value.js';
-import { type BytesVector, bytesVector, isNullAt, type Vector } from '../../../types/vector.js';
+import { type BytesVector, isNullAt, type Vector } from '../../../types/vector.js';
 import type { HashJoinPlan } from '../../planner/plan.js';
 import { type Batch, denseBatches } from '../batch.js';
 import { ABSENT, KeyTable } from '../hash/key-table.js';
 import type { Runtime } from '../runtime.js';
+import { withCoding } from '../vectors/coding.js';
 import type { DenseRows } from '../vectors/packed-rows.js';
 import { atLeast, NO_INTEGERS } from '../vectors/scratch.js';
 
 /** Integer keys are used as places in an array while it would have at most this many for each row. */
 const MAX_PLACES_PER_ROW = 8;
 /** A column with no more values than this is likely to be grouped by. */
-const MAX_SHARED_VALUES = 1024;
-const MIN_SHARING_ROWS = 128;
+const MAX_CODED_VALUES = 2048;
+const MIN_CODED_ROWS = 8;
 
 /** The right rows of a hash join, chained by key. */
 export interface JoinTable extends DenseRows {
@@ -30,8 +31,8 @@ interface KeyNumbering {
 }
 
 export async function buildJoinTable(plan: HashJoinPlan, rows: DenseRows, runtime: Runtime): Promise<JoinTable> {
-  const { count } = rows;
-  const keyColumns = plan.rightKeys.map((position) => rows.columns[position]);
+  const { columns, count } = rows;
+  const keyColumns = plan.rightKeys.map((position) => columns[position]);
   const keyTypes = plan.rightKeys.map((position) => plan.right.types[position]);
   const numbering = denseNumbering(keyTypes, keyColumns, count) ?? new KeyTable(keyTypes, count);
   const next = new Int32Array(count);
@@ -47,10 +48,9 @@ export async function buildJoinTable(plan: HashJoinPlan, rows: DenseRows, runtim
   const heads = new Int32Array(numbering.size).fill(ABSENT);
   const hasRepeats = chain(next, heads);
 
-  const columns = [...rows.columns];
   for (const [position, type] of plan.right.types.entries()) {
-    if (!isTextType(type) || plan.rightKeys.includes(position) || count < MIN_SHARING_ROWS) continue;
-    columns[position] = await shareEqualValues(type, columns[position] as BytesVector, count, runtime);
+    if (!isTextType(type) || plan.rightKeys.includes(position) || count < MIN_CODED_ROWS) continue;
+    await addCoding(type, columns[position] as BytesVector, count, runtime);
   }
 
   // Distinct keys are mostly numbered as their rows are, which saves a random read for each left row.
@@ -131,21 +131,16 @@ class DenseNumbering implements KeyNumbering {
   }
 }
 
-/** The same column with equal values on one range of memory, if it has few. A grouping then need not hash them. */
-async function shareEqualValues(type: DataType, column: BytesVector, count: number, runtime: Runtime): Promise<Vector> {
+/** Gives the column a coding, if it has few values. */
+async function addCoding(type: DataType, column: BytesVector, count: number, runtime: Runtime): Promise<void> {
   const values = new KeyTable([type]);
-  const starts = new Int32Array(count);
-  const ends = new Int32Array(count);
-  let row = 0;
+  const codes = new Uint16Array(count);
+  let done = 0;
   for (const batch of denseBatches([column], count, runtime.limits.batchRows)) {
-    const ids = values.add(batch);
-    if (values.size > MAX_SHARED_VALUES) return column;
-    const shared = values.keys.columns()[0] as BytesVector;
-    for (let i = 0; i < batch.count; i++, row++) {
-      starts[row] = shared.starts[ids[i]];
-      ends[row] = shared.ends[ids[i]];
-    }
+    codes.set(values.add(batch).subarray(0, batch.count), done);
+    if (values.size > MAX_CODED_VALUES) return;
+    done += batch.count;
     await runtime.pause();
   }
-  return bytesVector(values.keys.columns()[0] as BytesVector, starts, ends, column.nulls);
+  withCoding(column, { codes, entries: values.keys.columns()[0] as BytesVector, entryCount: values.size });
 }

@@ -6,7 +6,7 @@ import { rowNumbers } from '../../../types/vector-builder.js';
 import type { MergeJoinPlan, NodeStatistics, Plan, ScanPlan } from '../../planner/plan.js';
 import { type Batch, type BatchStream, denseBatch, pickColumns } from '../batch.js';
 import type { Feed, Operator } from '../operator.js';
-import { openScan, rangesOf } from '../operators/scan.js';
+import { Scanner } from '../operators/scanner.js';
 import { type Runtime, statisticsOf } from '../runtime.js';
 import { KeyEncoder } from '../vectors/key-encoder.js';
 import { Selector } from '../vectors/selector.js';
@@ -70,6 +70,7 @@ class RightSide {
   readonly place: MergePlace;
   hasEnded = false;
 
+  private readonly scanner: Scanner;
   private readonly encoder: KeyEncoder;
   private readonly statistics: NodeStatistics;
   /** A lone integer or text sorts as its key does, and is compared as it is. Anything else is compared as keys. */
@@ -81,10 +82,11 @@ class RightSide {
 
   constructor(
     private readonly plan: MergeJoinPlan,
-    private readonly runtime: Runtime,
+    runtime: Runtime,
   ) {
     const { keyParts } = TreeLayout.of(plan.right.table);
     this.place = { left: 0, right: 0, rightCount: 0, stepOnMatch: hasDistinctLeftKeys(plan) ? 1 : 0 };
+    this.scanner = new Scanner(plan.right, runtime, [...plan.right.columns, TREE_KEY]);
     this.encoder = new KeyEncoder(keyParts);
     this.statistics = statisticsOf(runtime, plan.right);
     this.comparesValues = keyParts.length === 1 && isDecodable(keyParts[0].encoding);
@@ -110,9 +112,8 @@ class RightSide {
 
   /** Reads on from the current left key. */
   advance(): void {
-    const { plan, runtime, keys, place } = this;
-    const { right } = plan;
-    this.cursor ??= openScan(right, runtime, rangesOf(right, runtime), [...right.columns, TREE_KEY]);
+    const { keys, place } = this;
+    this.cursor ??= this.scanner.open();
     this.cursor.seek(this.encoder.encodeRow(keys.columns, keys.rows[place.left]));
     const batch = this.cursor.next();
     this.hasEnded = batch === undefined;

@@ -6,7 +6,7 @@ import type { BytesVector } from '../../../types/vector.js';
 import type { LookupJoinPlan, NodeStatistics } from '../../planner/plan.js';
 import { type Batch, type BatchStream, denseBatch, denseBatches, pickColumns, sliceBatch } from '../batch.js';
 import type { Feed, Operator } from '../operator.js';
-import { openScan } from '../operators/scan.js';
+import { Scanner } from '../operators/scanner.js';
 import { type Runtime, statisticsOf } from '../runtime.js';
 import { sortedOrder } from '../sort/radix-sort.js';
 import { KeyEncoder } from '../vectors/key-encoder.js';
@@ -38,6 +38,7 @@ export function prefixLookupJoin(plan: LookupJoinPlan, left: Operator, runtime: 
 
 class PrefixLookup {
   private readonly output: JoinOutput;
+  private readonly scanner: Scanner;
   private readonly encoder: KeyEncoder;
   private readonly held: RowBuffer;
   private readonly statistics: NodeStatistics;
@@ -51,6 +52,7 @@ class PrefixLookup {
   ) {
     const { table, index, types } = plan.right;
     this.output = new JoinOutput(shapeOf(plan), runtime.evaluation);
+    this.scanner = new Scanner(plan.right, runtime, [...plan.right.columns, TREE_KEY]);
     this.encoder = new KeyEncoder(TreeLayout.of(table, index).keyParts.slice(0, plan.leftKeys.length));
     this.held = RowBuffer.of(types);
     this.statistics = statisticsOf(runtime, plan.right);
@@ -79,9 +81,8 @@ class PrefixLookup {
   }
 
   private open(ranges: readonly KeyRange[]): RowCursor {
-    const { right } = this.plan;
     this.statistics.runs++;
-    return openScan(right, this.runtime, normalizeRanges(ranges), [...right.columns, TREE_KEY]);
+    return this.scanner.open(normalizeRanges(ranges));
   }
 
   /** Copies the matches of all the keys to `held`, unless they are too many. */

@@ -1,46 +1,27 @@
-import { TreeLayout } from '../../../engine/catalog/tree-layout.js';
-import type { RowCursor, TreeReader } from '../../../engine/read/read-view.js';
+import type { TreeReader } from '../../../engine/read/read-view.js';
 import type { KeyRange } from '../../../types/key-range.js';
 import { compileFilter } from '../../expressions/evaluate/vector.js';
-import { columnBoundsOf, keyRangesOf } from '../../planner/keys/key-ranges.js';
 import type { ScanPlan } from '../../planner/plan.js';
 import { type BatchStream, denseBatch, denseSlice } from '../batch.js';
 import type { Feed, Operator } from '../operator.js';
 import { Pace } from '../pace.js';
-import { evaluate, type Runtime, statisticsOf } from '../runtime.js';
+import type { Runtime } from '../runtime.js';
 import { RowGatherer } from '../vectors/gatherer.js';
 import { RowBuffer } from '../vectors/row-buffer.js';
 import { Selector } from '../vectors/selector.js';
+import { rangesOf, Scanner } from './scanner.js';
 
 /** How many pieces a backward scan cuts a stretch into at a time. */
 const BACKWARD_FAN_OUT = 32;
-const NO_CURSOR: RowCursor = { next: () => undefined, seek: () => {} };
-
-/** The keys that the scan wants, given the parameters as they are now. */
-export function rangesOf({ table, index, keys }: ScanPlan, runtime: Runtime): KeyRange[] {
-  return keyRangesOf(TreeLayout.of(table, index), keys, (expression) => evaluate(runtime, expression));
-}
-
-/** The scan's rows in these ranges, before its filter. */
-export function openScan(
-  plan: ScanPlan,
-  runtime: Runtime,
-  ranges: readonly KeyRange[],
-  columns = plan.columns,
-): RowCursor {
-  if (ranges.length === 0) return NO_CURSOR;
-  const bounds = columnBoundsOf(plan.table, plan.bounds, (expression) => evaluate(runtime, expression));
-  const statistics = statisticsOf(runtime, plan);
-  return runtime.view.read(plan.table, plan.index).scan({ ranges, columns, bounds, statistics });
-}
 
 export function scan(plan: ScanPlan, runtime: Runtime): Operator {
   const filter = plan.filter && compileFilter(plan.filter, runtime.evaluation);
+  const scanner = new Scanner(plan, runtime);
   const selector = new Selector();
   const pace = new Pace(runtime.limits.batchRows);
 
   async function* forwards({ ranges, skip }: Feed): BatchStream {
-    const cursor = openScan(plan, runtime, ranges ?? rangesOf(plan, runtime));
+    const cursor = scanner.open(ranges);
     for (let read = cursor.next(); read !== undefined; read = cursor.next()) {
       if (read.rowCount === 0) await runtime.pause();
       for (let from = 0; from < read.rowCount; ) {

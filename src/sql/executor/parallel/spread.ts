@@ -4,7 +4,7 @@ import type { HashJoinPlan } from '../../planner/plan.js';
 import { type Batch, type BatchStream, denseBatches } from '../batch.js';
 import { BuildSide } from '../join/build-side.js';
 import { type Feed, type Operator, OWN_FEED } from '../operator.js';
-import { rangesOf } from '../operators/scan.js';
+import { rangesOf } from '../operators/scanner.js';
 import type { Runtime } from '../runtime.js';
 import { unpackRows } from '../vectors/packed-rows.js';
 import { type Fragment, type Needs, needsOf, settingOf } from './piece-job.js';

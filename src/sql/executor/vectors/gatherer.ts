@@ -1,5 +1,6 @@
 import { type BytesVector, bytesVector, numberVector, type Vector, wideVector } from '../../../types/vector.js';
 import { rowNumbers } from '../../../types/vector-builder.js';
+import { type Coding, codingOf, withCoding } from './coding.js';
 import { atLeast, NO_FLAGS, NO_INTEGERS, NO_NUMBERS } from './scratch.js';
 
 /** Says that row `to[i]` of a result is row `from[i]` of a source, for each `i` below `count`. */
@@ -14,6 +15,7 @@ export interface RowMapping {
 }
 
 const NO_WIDE_NUMBERS = new BigInt64Array(0);
+const NO_CODES = new Uint16Array(0);
 
 /** Rearranges the rows of one column. Bytes are not copied, so a result is valid only as long as its source. */
 export class Gatherer {
@@ -21,6 +23,7 @@ export class Gatherer {
   private wideNumbers = NO_WIDE_NUMBERS;
   private starts = NO_INTEGERS;
   private ends = NO_INTEGERS;
+  private codes = NO_CODES;
   private nulls = NO_FLAGS;
 
   gather(source: Vector, mapping: RowMapping): Vector {
@@ -30,9 +33,15 @@ export class Gatherer {
         return numberVector(this.gatherNumbers(source.values, mapping), nulls);
       case 'wide':
         return wideVector(this.gatherWideNumbers(source.values, mapping), nulls);
-      case 'bytes':
+      case 'bytes': {
+        this.starts = atLeast(this.starts, mapping.extent);
+        this.ends = atLeast(this.ends, mapping.extent);
+        const coding = mapping.gaps === undefined ? codingOf(source) : undefined;
+        const gathered = bytesVector(coding?.entries ?? source, this.starts, this.ends, nulls);
+        if (coding !== undefined) return withCoding(gathered, { ...coding, codes: this.gatherCodes(coding, mapping) });
         this.gatherRanges(source, mapping);
-        return bytesVector(source, this.starts, this.ends, nulls);
+        return gathered;
+      }
     }
   }
 
@@ -50,9 +59,7 @@ export class Gatherer {
     return wideNumbers;
   }
 
-  private gatherRanges(source: BytesVector, { from, to, count, extent, gaps }: RowMapping): void {
-    this.starts = atLeast(this.starts, extent);
-    this.ends = atLeast(this.ends, extent);
+  private gatherRanges(source: BytesVector, { from, to, count, gaps }: RowMapping): void {
     const { starts, ends } = this;
     const { starts: sourceStarts, ends: sourceEnds } = source;
     for (let i = 0; i < count; i++) {
@@ -63,6 +70,21 @@ export class Gatherer {
     }
     // A null must be safe to read, and the range left by an earlier batch may lie outside this one's memory.
     if (gaps !== undefined) for (let i = 0; i < gaps.length; i++) starts[gaps[i]] = ends[gaps[i]] = 0;
+  }
+
+  /** Fills in the ranges too, from the entries. */
+  private gatherCodes({ codes: source, entries }: Coding, { from, to, count, extent }: RowMapping): Uint16Array {
+    this.codes = atLeast(this.codes, extent);
+    const { codes, starts, ends } = this;
+    const { starts: entryStarts, ends: entryEnds } = entries;
+    for (let i = 0; i < count; i++) {
+      const code = source[from[i]];
+      const target = to[i];
+      codes[target] = code;
+      starts[target] = entryStarts[code];
+      ends[target] = entryEnds[code];
+    }
+    return codes;
   }
 
   private gatherNulls(source: Uint8Array | null, { from, to, count, extent, gaps }: RowMapping): Uint8Array | null {
