@@ -5,6 +5,7 @@
 
 export { hasTombstones, locateFields, narrowIntegers, packBytes, packWords } from './columns';
 export { gather, gatheredBytes, listRecords } from './entries';
+export { indexEntriesEnd, writeIndexEntries } from './index-entries';
 export { defineName, defineRows, defineSlot, entriesEnd, readRows, singleQuotedCount, textEnd } from './rows';
 export { sortRecords } from './sort';
 export { defineSyntax } from './split';

@@ -103,6 +103,19 @@ test('a unique index names a repeated value, in a build and in a load, and lets 
   t.is(table.rows(0).length, 3);
 });
 
+test('an index on text is refused from the first key that is too long', async (t) => {
+  const table = await TestTable.create(host.engine, 'id int key, a text, b text not null');
+  // Beside the texts, a key has a mark for the nullable one, two terminators and a row key of two bytes.
+  await table.load(`id,a,b\n1,,""\n2,${'a'.repeat(8000)},${'b'.repeat(187)}\n3,a,b\n`);
+  await table.addIndex(['a', 'b'], false, buildIndex);
+  t.deepEqual(
+    table.rows(0).map(([id]) => id),
+    ['3', '2', '1'],
+  );
+  const longer = `id,a,b\n4,${'a'.repeat(8000)},${'b'.repeat(188)}\n`;
+  await t.throwsAsync(table.load(longer, {}, { sizes: inBulk() }), { code: '54000' });
+});
+
 test('an index build fails to commit if a write raced with it', async (t) => {
   const table = await TestTable.create(host.engine, 'id int key, v text');
   const racing = async (...parameters) => {

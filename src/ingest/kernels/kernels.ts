@@ -26,6 +26,17 @@ export interface Kernels {
   packWords(spans: Address, count: number, nulls: Address, target: Address): Flag;
   narrowIntegers(values: Address, count: number): Flag;
 
+  writeIndexEntries(
+    columns: Address,
+    indexedCount: number,
+    from: number,
+    to: number,
+    out: Address,
+    outLimit: Address,
+    records: Address,
+  ): number;
+  indexEntriesEnd(): Address;
+
   defineSyntax(
     flags: number,
     separator: number,

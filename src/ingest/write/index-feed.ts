@@ -6,14 +6,17 @@ import type { BytesVector } from '../../types/vector.js';
 import type { Workspace } from '../kernels/workspace.js';
 import type { Run, SortedTarget } from '../sort/run.js';
 import { MAX_RUN_BYTES, RunBuilder } from '../sort/run-builder.js';
+import { ROWS_PER_STEP, TextIndexEntries } from './text-index-entries.js';
 
-const MIN_RUN_BYTES = 64 * 2 ** 10;
+/** Its builder's slack must hold the longest key twice, for the kernel. */
+const MIN_RUN_BYTES = 160 * 2 ** 10;
 
 /** Makes sorted runs of entries for some indexes from rows of their table. */
 export class IndexFeed {
   /** The columns that each batch must have. The row's key is first. */
   readonly columns: readonly number[];
   private readonly sinks: readonly { readonly layout: TreeLayout; readonly builder: RunBuilder }[];
+  private readonly textEntries: TextIndexEntries;
 
   constructor(space: Workspace, table: Table, indexes: readonly Index[], targets: readonly SortedTarget[]) {
     const runBytes = Math.max(Math.floor(MAX_RUN_BYTES / indexes.length), MIN_RUN_BYTES);
@@ -21,10 +24,11 @@ export class IndexFeed {
       layout: TreeLayout.of(table, index),
       builder: new RunBuilder(space, targets[i], runBytes),
     }));
+    this.textEntries = new TextIndexEntries(space);
     this.columns = [ROW_KEY, ...new Set(this.sinks.flatMap(({ layout }) => layout.keyColumns))];
   }
 
-  /** `lineOf` gives the line of a file that a row came from. */
+  /** `lineOf` gives the line of a file that a row came from, for a unique index to name. */
   addEntries(rows: RowBatch, lineOf?: (row: number) => number): void {
     this.add(rows, false, lineOf);
   }
@@ -46,10 +50,15 @@ export class IndexFeed {
     const rowKeys = columns[0] as BytesVector;
     for (const { layout, builder } of this.sinks) {
       const indexed = layout.keyColumns.map((column) => columns[this.columns.indexOf(column)]);
-      for (let row = 0; row < rowCount; row++) {
-        builder.begin(lineOf === undefined ? 0 : lineOf(row));
-        writeIndexRecordAt(builder.out, layout, indexed, rowKeys, row, isTombstone);
-        builder.commit();
+      const texts =
+        !isTombstone && TextIndexEntries.suits(layout) ? ([...indexed, rowKeys] as BytesVector[]) : undefined;
+      for (let from = 0; from < rowCount; from += ROWS_PER_STEP) {
+        const to = Math.min(from + ROWS_PER_STEP, rowCount);
+        for (let row = texts ? this.textEntries.write(builder, layout, texts, from, to) : from; row < to; row++) {
+          builder.begin(lineOf === undefined ? 0 : lineOf(row));
+          writeIndexRecordAt(builder.out, layout, indexed, rowKeys, row, isTombstone);
+          builder.commit();
+        }
       }
     }
   }

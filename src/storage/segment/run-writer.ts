@@ -5,7 +5,7 @@ import { rowNumbers } from '../../types/vector-builder.js';
 import { MAX_BLOCK_ROWS } from '../block/chunk-format.js';
 import type { FieldSchema, KeyedBatch } from '../entry-batch.js';
 import { EntryBuilder, sliceEntries } from '../entry-builder.js';
-import type { Directory } from '../files/file-system.js';
+import type { Directory, WritableFile } from '../files/file-system.js';
 import type { SegmentInfo } from '../segment-info.js';
 import { SegmentWriter } from './segment-writer.js';
 
@@ -22,6 +22,7 @@ export const DEFAULT_SEGMENT_SIZES: SegmentSizes = { blockBytes: 64 * 1024, segm
 const MAX_BLOCK_STRETCH = 4;
 const FEW_ROWS = 128;
 const STRIDE_ROWS = 64;
+const EARLY_SYNC_BYTES = 2 * 2 ** 20;
 
 /** Writes one sorted run, cutting it into blocks and segments. */
 export class RunWriter {
@@ -34,6 +35,9 @@ export class RunWriter {
   private readonly names: string[] = [];
   private readonly finished: SegmentInfo[] = [];
   private readonly syncs: Promise<void>[] = [];
+  /** Of the current segment: the sync under way, and its size when the last began. */
+  private earlySync: Promise<void> | undefined;
+  private earlySyncBytes = 0;
 
   constructor(
     private readonly directory: Directory,
@@ -71,8 +75,7 @@ export class RunWriter {
 
   /** Deletes what was written. It does not fail: recovery removes what it misses. */
   abandon(): void {
-    this.current?.file.close();
-    this.current = undefined;
+    if (this.current !== undefined) this.closeSegment(this.current.file, async () => {});
     for (const name of this.names.splice(0)) this.directory.remove(name).catch(() => {});
   }
 
@@ -118,6 +121,19 @@ export class RunWriter {
     this.current.writeBlock(block);
     this.blockBytes = 0;
     if (this.current.sizeBytes >= this.sizes.segmentBytes) this.finishSegment();
+    else if (this.current.sizeBytes >= this.earlySyncBytes + EARLY_SYNC_BYTES) this.syncEarly(this.current);
+  }
+
+  /** The kernel would leave the disk idle until the segment's own sync, and a load would then wait for all of it. */
+  private syncEarly({ file, sizeBytes }: SegmentWriter): void {
+    if (this.earlySync !== undefined) return;
+    this.earlySyncBytes = sizeBytes;
+    // One that fails stays in `earlySync`, and so fails the segment.
+    const sync = file.sync().then(() => {
+      if (this.earlySync === sync) this.earlySync = undefined;
+    });
+    sync.catch(() => {});
+    this.earlySync = sync;
   }
 
   /** Keys out of order would pass every checksum and then hide rows, so they must not reach the disk. */
@@ -137,8 +153,15 @@ export class RunWriter {
     if (this.current === undefined) return;
     const { file } = this.current;
     this.finished.push(this.current.finish());
+    this.closeSegment(file, () => file.sync());
+  }
+
+  /** Closes the file once any early sync, and then `last`, have ended. */
+  private closeSegment(file: WritableFile, last: () => Promise<void>): void {
+    const sync = (this.earlySync?.then(last) ?? last()).finally(() => file.close());
     this.current = undefined;
-    const sync = file.sync().finally(() => file.close());
+    this.earlySync = undefined;
+    this.earlySyncBytes = 0;
     sync.catch(() => {});
     this.syncs.push(sync);
   }
