@@ -1,13 +1,17 @@
 import { BOOLEAN, type DataType, UNKNOWN } from '../../../types/data-type.js';
 import { notSupported } from '../../../types/sql-error.js';
-import { and, column, constant, type Expression, isNull, not, or } from '../../expressions/expression.js';
+import { and, column, constant, contains, type Expression, isNull, not, or } from '../../expressions/expression.js';
 import { numberLiteral } from '../../expressions/resolve/resolver.js';
 import type * as ast from '../../parser/ast.js';
+import { tooComplex } from '../logical/numbering.js';
 import { at } from './binder.js';
 import { bindCall } from './calls.js';
 import { compareRows, pairUp } from './row-comparison.js';
 import { findColumn, type Scope } from './scope.js';
 import { bindQuantifiedSubquery, bindSubquery } from './subqueries.js';
+
+/** Comparing rows repeats their items, so nested comparisons would double in size at each level. */
+const MAX_ROW_ITEM_NODES = 1000;
 
 /** A quoted literal, a null or a parameter keeps the type `unknown`, for the caller to settle. */
 export function bindExpression(node: ast.Expression, scope: Scope): Expression {
@@ -20,7 +24,13 @@ export function bindCondition(node: ast.Expression, scope: Scope, construct: str
 
 /** The items of a row constructor, or else the one value. */
 export function bindRow(node: ast.Expression, scope: Scope): Expression[] {
-  return node.kind === 'row' ? node.items.map((item) => bindExpression(item, scope)) : [bindExpression(node, scope)];
+  if (node.kind !== 'row') return [bindExpression(node, scope)];
+  return node.items.map((written) => {
+    const item = bindExpression(written, scope);
+    let size = 0;
+    if (contains(item, () => ++size > MAX_ROW_ITEM_NODES)) throw tooComplex();
+    return item;
+  });
 }
 
 function bindNode(node: ast.Expression, scope: Scope): Expression {

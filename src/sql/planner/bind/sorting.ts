@@ -12,7 +12,7 @@ import { type BoundQuery, materialized, type Output, settled } from './query.js'
 import { inClause, type Scope } from './scope.js';
 
 /** An item of ORDER BY or DISTINCT ON. */
-export interface WrittenTerm extends OrderTerm, ast.Positioned {}
+interface WrittenTerm extends OrderTerm, ast.Positioned {}
 
 export const ASCENDING = { descending: false, nullsFirst: false } as const;
 

@@ -12,7 +12,7 @@ import { type Comparison, type KeyTest, MIRRORED } from './key-condition.js';
 
 export type Evaluate = (expression: Expression) => Value;
 
-export interface PartInterval extends KeyRange {
+interface PartInterval extends KeyRange {
   /** Whether it holds one value, whose encoding is `start`. Only then can the next key column narrow it. */
   readonly isPoint: boolean;
 }

@@ -53,7 +53,7 @@ export interface FunctionRelation {
   readonly columns: readonly ColumnReference[];
 }
 
-export interface FilterRelation {
+interface FilterRelation {
   readonly kind: 'filter';
   readonly input: Relation;
   readonly condition: Expression;

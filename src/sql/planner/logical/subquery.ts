@@ -9,7 +9,7 @@ import { mapExpressions, outerColumnsOf, substitute } from './traverse.js';
  * - `exists`: whether `output` is true for some row.
  * - `any`: the same with SQL's nulls, so null if it is true for no row and null for some.
  */
-export type SubqueryForm = 'scalar' | 'exists' | 'any';
+type SubqueryForm = 'scalar' | 'exists' | 'any';
 
 export interface SubqueryBody {
   readonly relation: Relation;

@@ -8,7 +8,7 @@ import type { Optimizer } from './optimizer.js';
 import { planValues } from './plan-relation.js';
 import { lower, nodeOf, positionOf, type Stream, withColumns } from './stream.js';
 
-export interface Application {
+interface Application {
   readonly type: ApplyPlan['type'];
   readonly relation: Relation;
   /** The columns that the relation takes from outside, and their values over the input. */

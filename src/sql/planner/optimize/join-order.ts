@@ -22,7 +22,7 @@ export interface JoinStep extends JoinConditions {
   readonly afterwards: readonly Expression[];
 }
 
-export interface JoinOrder {
+interface JoinOrder {
   readonly first: Start;
   readonly steps: readonly JoinStep[];
   readonly rows: number;

@@ -18,7 +18,7 @@ export interface Ordering {
 }
 
 /** As a `SortKey`, but it may leave open where nulls go. */
-export interface WantedKey extends Omit<OrderKey, 'columns'> {
+interface WantedKey extends Omit<OrderKey, 'columns'> {
   readonly column: number;
 }
 

@@ -21,7 +21,7 @@ interface ScanStream extends Stream {
 }
 
 /** A scan, and what an index leaves to be done by `fetchRest`. */
-export interface TreeRead {
+interface TreeRead {
   readonly scan: ScanStream;
   readonly missingPositions: readonly number[];
   readonly remainingConditions: readonly Expression[];

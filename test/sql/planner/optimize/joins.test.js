@@ -171,4 +171,6 @@ test.serial('sixty tables in a scrambled chain are joined with no cross product'
 test.serial('a statement that expands without end is refused', async (t) => {
   const levels = Array.from({ length: 40 }, (_, i) => `c${i + 1} as (select a.x from c${i} a, c${i} b)`);
   t.is(await shop.code(`with c0 as (select 1 x), ${levels.join(', ')} select * from c40`), '54001');
+  const rows = levels.reduce((inner) => `((${inner}, 1) < (true, 2))`, 'id > 0');
+  t.is(await shop.code(`select ${rows} from orders`), '54001');
 });
