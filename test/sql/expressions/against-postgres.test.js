@@ -97,7 +97,7 @@ if (requires({ PostgreSQL: POSTGRES_BIN })) {
       'avg({exact})',
       'avg({real} order by id)',
       // PostgreSQL also sums the squares, and fails when they overflow.
-    'avg({double} order by id) filter (where abs(c_double) < 1e150)',
+      'avg({double} order by id) filter (where abs(c_double) < 1e150)',
       'sum({money} * {rate})',
       'sum({text})',
       'sum(case when {bool} then {decimal} when {bool} then 0 end)',
