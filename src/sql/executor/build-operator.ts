@@ -96,7 +96,7 @@ class Builder {
       case 'apply':
         return apply(plan, streamed(plan.input), this.stream(plan.subplan), runtime);
       case 'let':
-        return bindOnce(plan, this.stream(plan.input), this.stream(plan.subplan), runtime);
+        return bindOnce(plan, this.stream(plan.input), transient(plan.subplan, runtime), runtime);
       case 'aggregate':
         return this.aggregate(plan);
       case 'sort':
@@ -107,7 +107,7 @@ class Builder {
         return limit(plan, this.stream(plan.input), runtime);
       case 'append':
         return append(
-          plan.inputs.map((input) => this.stream(input)),
+          plan.inputs.map((input) => transient(input, runtime)),
           runtime,
         );
     }
@@ -148,6 +148,21 @@ class Builder {
     const { runtime } = this;
     return (feed) => (tops && boundsOf(top, runtime).end <= runtime.limits.batchRows ? tops.run(feed) : all(feed));
   }
+}
+
+/**
+ * An operator keeps its buffers for its next run, and a statement may have a thousand branches that each run once.
+ * This one is compiled when it is needed, and kept only if it is needed again.
+ */
+function transient(plan: Plan, runtime: Runtime): Operator {
+  let hasRun = false;
+  let kept: Operator | undefined;
+  return (feed) => {
+    const operator = kept ?? buildOperator(plan, runtime);
+    if (hasRun) kept = operator;
+    hasRun = true;
+    return operator(feed);
+  };
 }
 
 function usesWholeKey({ right, leftKeys }: LookupJoinPlan): boolean {

@@ -106,6 +106,7 @@ test.serial('a correlated subquery runs afresh for each row that passes its guar
   const highest = limit(sort(withSameV(), [by(0, true)]), 2);
   await bench.check(t, apply('inner', firstRows(40), 1, highest));
   await bench.check(t, apply('left', firstRows(40), 1, withSameV(), isSmall));
+  await bench.check(t, apply('inner', firstRows(10), 1, append(highest, firstRows(2))));
   const totals = aggregate(withSameV(), [], ([id, v]) => [
     { name: 'sum', args: [id] },
     { name: 'count', args: [v], distinct: true },

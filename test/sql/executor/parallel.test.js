@@ -83,6 +83,14 @@ test.serial('a small table, a plain scan and a short limit never reach the pool'
   t.is(tasks.started, 0);
 });
 
+test.serial('a plan that is costly to copy stays on its thread', async (t) => {
+  const { tasks, context } = watched();
+  const wanted = rowsOf(20_000, (n) => bigint(2 * n));
+  const rows = scan(fact, ['id'], { where: ([id]) => resolver.inList(id, wanted) });
+  t.is((await bench.run(rows, context)).length, 1000);
+  t.is(tasks.started, 0);
+});
+
 test.serial('a join that spills stays on its thread, and its input still goes to the pool', async (t) => {
   const { tasks, context } = watched({ limits: { batchRows: 8, pieceRows: 100 }, hashJoinBufferBytes: 500 });
   await bench.check(t, aggregate(star(), [4], totals), { ordered: false, parameters, settings: { context } });

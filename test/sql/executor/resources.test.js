@@ -130,3 +130,13 @@ test.serial('rows are read only as fast as they are taken', async (t) => {
   t.true(statistics.get(rows.id).rows <= 10);
   await stream.return();
 });
+
+test.serial('batches shrink when their rows turn out to be costly', async (t) => {
+  const sleeper = new Int32Array(new SharedArrayBuffer(4));
+  const counts = [];
+  for await (const { count } of bench.stream(series(2 ** 50))) {
+    if (counts.push(count) === 3) break;
+    Atomics.wait(sleeper, 0, 0, 20);
+  }
+  t.true(counts[0] > counts[1] && counts[1] > counts[2]);
+});

@@ -9,13 +9,17 @@ import { SpillFile } from '../spill/spill-file.js';
 import { SpillRun } from '../spill/spill-run.js';
 import { GroupTable } from './group-table.js';
 
+/** A cleared table keeps its memory, which nothing accounts for, so a larger one is dropped. */
+const MAX_KEPT_BYTES = 2 ** 19;
+
 /**
  * Aggregates any number of groups. When the table outgrows its memory, the partial states are dealt out to partitions
  * on disk and it starts empty again. Each partition is later merged in the same way. Skew does no harm, since a
  * frequent key leaves only one state each time.
  */
 export class Grouper {
-  private readonly table: GroupTable;
+  private readonly newTable: () => GroupTable;
+  private table: GroupTable;
   private readonly grant: MemoryGrant;
   private readonly file: SpillFile;
   private level = 0;
@@ -27,7 +31,8 @@ export class Grouper {
     keyTypes: readonly DataType[],
     calls: readonly AggregateCall[],
   ) {
-    this.table = new GroupTable(keyTypes, calls, runtime);
+    this.newTable = () => new GroupTable(keyTypes, calls, runtime);
+    this.table = this.newTable();
     this.grant = new MemoryGrant(runtime.limits);
     this.file = new SpillFile(runtime.scratchDirectory, statistics);
   }
@@ -52,6 +57,8 @@ export class Grouper {
 
   /** Forgets every group, and gives back the memory and the disk space. */
   async reset(): Promise<void> {
+    if (this.level > 0 || this.spilled !== undefined || this.table.sizeBytes > MAX_KEPT_BYTES)
+      this.table = this.newTable();
     this.restart(0);
     this.grant.release();
     await this.file.close();

@@ -62,10 +62,14 @@ export function apply(plan: ApplyPlan, input: Operator, subplan: Operator, runti
 
 /** Runs a subquery once, for a parameter of its input. */
 export function bindOnce(plan: LetPlan, input: Operator, subplan: Operator, runtime: Runtime): Operator {
-  return async function* (): BatchStream {
+  async function onlyValue(): Promise<Value> {
     let value: Value = null;
     for await (const batch of atMostOneRow(subplan(OWN_FEED))) [value] = rowValues(plan.subplan.types, batch, 0);
-    runtime.evaluation.parameters[plan.parameter] = value;
+    return value;
+  }
+
+  return async function* (): BatchStream {
+    runtime.evaluation.parameters[plan.parameter] = await onlyValue();
     yield* input(OWN_FEED);
   };
 }

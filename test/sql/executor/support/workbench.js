@@ -29,7 +29,8 @@ export const KINDS = {
     type: TEXT,
     draw(random, range) {
       const n = random.below(range);
-      return n === 0 ? '' : `${['', 'é', 'a long shared prefix ', '語'][n % 4]}${n}`;
+      const forms = [`${n}`, `é${n}`, `a long shared prefix ${n}`, `語語語${n}`, `8 shared ${n}`, `${n} and a tail`];
+      return n === 0 ? '' : forms[n % forms.length];
     },
   },
   double: {
