@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 
-const POLL_MS = 250;
+/** A probe may start a process in a container, and must leave the processor to what it waits for. */
+const POLL_MS = 500;
 
 /** Calls `probe` until it finds no problem or the time is up, and returns the problem that is left. */
 export async function waitOut(

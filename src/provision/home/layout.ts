@@ -5,7 +5,7 @@ import { readConfigText } from '../../server/config/config-lines.js';
 import type { Home } from '../../server/config/home.js';
 import type { SettingName } from '../../server/config/schema.js';
 import { ensureFile } from '../files.js';
-import { commandPath, PACKAGE_ROOT, readManifest } from '../program/package-root.js';
+import { commandPath, PACKAGE_ROOT, readManifest, templatePath } from '../program/package-root.js';
 import { ProvisionError } from '../provision-error.js';
 import type { SettingTexts } from '../topology/topology.js';
 
@@ -33,7 +33,7 @@ export function layOutHome(home: Home, programRoot = PACKAGE_ROOT): number {
     { file: home.configFile, name: 'jaguar.conf' },
     { file: home.hostsFile, name: 'host.conf' },
   ].filter(({ file }) => statSync(file, { throwIfNoEntry: false }) === undefined);
-  for (const { file, name } of templates) ensureFile(file, readFileSync(join(PACKAGE_ROOT, 'conf', name), 'utf8'));
+  for (const { file, name } of templates) ensureFile(file, readFileSync(templatePath(name), 'utf8'));
 
   const commands = Object.keys(readManifest(PACKAGE_ROOT).bin ?? {});
   return templates.length + writeLaunchers(home, programRoot, [...commands, ...Object.keys(ALIASES)]);

@@ -19,3 +19,8 @@ export function readManifest(packageDirectory: string): Manifest {
 export function commandPath(command: string, root = PACKAGE_ROOT): string {
   return join(root, 'dist', 'cli', `${command}.js`);
 }
+
+/** The file that a new home's `conf/` starts with. */
+export function templatePath(name: string): string {
+  return join(PACKAGE_ROOT, 'conf', name);
+}

@@ -1,9 +1,11 @@
 import { createHash } from 'node:crypto';
+import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { assignedSettings } from '../../server/config/config-file.js';
 import { readConfigText } from '../../server/config/config-lines.js';
 import type { Home } from '../../server/config/home.js';
 import { settingsSchema } from '../../server/config/schema.js';
+import { templatePath } from '../program/package-root.js';
 import { invalidFile } from './parse-topology.js';
 import { type PartialTopology, PLACEMENT_SETTINGS, type SettingTexts, type Topology } from './topology.js';
 import { readHostsFile } from './topology-file.js';
@@ -55,7 +57,9 @@ export function resolveTopology(home: Home, { flags = {}, file = {}, recorded = 
 
 /** What `conf/jaguar.conf` says of the topology. */
 function configuredTopology(home: Home): PartialTopology {
-  const assigned = assignedSettings(readConfigText(home.configFile), home.configFile);
+  // A new home is about to get the template, and must not look changed for it the next time.
+  const file = existsSync(home.configFile) ? home.configFile : templatePath('jaguar.conf');
+  const assigned = assignedSettings(readConfigText(file), file);
   const parsed = settingsSchema.safeParse(assigned);
   if (!parsed.success) {
     throw invalidFile(

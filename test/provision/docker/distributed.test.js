@@ -1,8 +1,14 @@
 import test from 'ava';
 import { connect } from '#dist/client/client.js';
 import { IMAGES } from '../../support/containers/images.js';
-import { countJoined, JOINED_ROWS, loadTwoTables, startTimes, useLab } from '../../support/containers/suite.js';
-import { until } from '../../support/server.js';
+import {
+  countJoined,
+  eventually,
+  JOINED_ROWS,
+  loadTwoTables,
+  startTimes,
+  useLab,
+} from '../../support/containers/suite.js';
 
 if (useLab()) {
   let deployment;
@@ -40,9 +46,11 @@ if (useLab()) {
     t.regex(find('server').message, /server-1 is paused/);
     t.regex(find('etcd').message, /etcd-3 is not healthy: it is stopped/);
 
+    const health = () => host.docker('inspect', '--format={{.State.Health.Status}}', deployment.container('server-2'));
+    await eventually(async () => (await health()) === 'healthy');
     await host.docker('exec', deployment.container('server-2'), 'mount', '-t', 'tmpfs', 'tmpfs', '/mnt/jaguar');
     t.regex((await deployment.verify()).find('mount').message, /server-2 does not have the volume mounted/);
-    t.regex((await deployment.up()).stdout, /started etcd-3[\s\S]*started server-1, server-2/);
+    t.regex((await deployment.up()).stdout, /started etcd-3\n.*\n +started server-1, server-2\n\[/);
   });
 
   test.serial('a server is added and removed while the others run on', async (t) => {
@@ -65,12 +73,12 @@ if (useLab()) {
         isDone = true;
       });
       let fewestRunning = 3;
-      await until(async () => {
+      await eventually(async () => {
         const names = await host.docker('ps', '--format={{.Names}}');
         fewestRunning = Math.min(fewestRunning, names.match(/-server-\d$/gm).length);
         await client.query('select v from evens where uid = 2');
         return isDone;
-      }, 300_000);
+      });
       t.regex((await upgrade).stdout, /replaced server-1\n +replaced server-2\n +replaced server-3/);
       t.true(fewestRunning >= 2);
       t.is(await host.docker('exec', deployment.container('server-3'), 'printenv', 'RELEASE'), 'next');
@@ -80,7 +88,7 @@ if (useLab()) {
   test.serial('after the engine restarts, every server comes back by itself', async (t) => {
     await host.stop();
     await host.start();
-    await until(async () => (await states()).every((state) => state === 'running'), 240_000);
+    await eventually(async () => (await states()).every((state) => state === 'running'));
     t.is(await countJoined(deployment), JOINED_ROWS);
   });
 }

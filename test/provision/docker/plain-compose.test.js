@@ -1,8 +1,7 @@
 import { join } from 'node:path';
 import test from 'ava';
 import { PACKAGE_ROOT } from '#dist/provision/program/package-root.js';
-import { useLab } from '../../support/containers/suite.js';
-import { until } from '../../support/server.js';
+import { eventually, useLab } from '../../support/containers/suite.js';
 
 // Distributed Mode's file has every kind of service that the other two have.
 if (useLab()) {
@@ -12,8 +11,7 @@ if (useLab()) {
     await host.run('docker-compose', ['up', '--detach'], options);
     const jag = (server, sql) =>
       host.docker('exec', `jaguar-distributed-${server}`, 'jag', '-p', 'my choice', '--format', 'csv', '-c', sql);
-    for (const server of ['server-1', 'server-3'])
-      await until(() => jag(server, 'select 1').catch(() => false), 240_000);
+    for (const server of ['server-1', 'server-3']) await eventually(() => jag(server, 'select 1').catch(() => false));
     await jag('server-1', "create table t ( key: k char(4) ); insert into t values ('here')");
     t.is(await jag('server-3', 'select k from t'), 'k\nhere');
   });

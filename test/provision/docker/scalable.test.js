@@ -1,7 +1,13 @@
 import test from 'ava';
 import { IMAGES } from '../../support/containers/images.js';
-import { countJoined, JOINED_ROWS, loadTwoTables, startTimes, useLab } from '../../support/containers/suite.js';
-import { until } from '../../support/server.js';
+import {
+  countJoined,
+  eventually,
+  JOINED_ROWS,
+  loadTwoTables,
+  startTimes,
+  useLab,
+} from '../../support/containers/suite.js';
 
 const WRITES = 300;
 
@@ -51,7 +57,7 @@ if (useLab()) {
       if (n === (2 * WRITES) / 3) await killed;
       await client.query('insert into writes values ($1)', [n]);
     }
-    await until(async () => /Disconnected/.test(await inside('gluster-1', 'gluster', 'peer', 'status')));
+    await eventually(async () => /Disconnected/.test(await inside('gluster-1', 'gluster', 'peer', 'status')));
     const { failed, find } = await deployment.verify();
     t.deepEqual(failed, ['gluster', 'gluster peers', 'gluster options', 'gluster bricks']);
     t.regex(find('gluster bricks').message, /offline: gluster-2:/);
@@ -63,7 +69,7 @@ if (useLab()) {
     await inside('gluster-1', 'env', 'GLUSTER_VOLUME=jaguar', 'jaguar-volume', 'healed');
     const contents = (n) =>
       inside(`gluster-${n}`, 'sh', '-c', `cd /bricks/brick-${n} && find data -type f -exec cksum {} + | sort`);
-    await until(async () => (await contents(2)) === (await contents(1)));
+    await eventually(async () => (await contents(2)) === (await contents(1)));
     t.deepEqual(await deployment.sql('select count(*) from writes'), [String(WRITES)]);
   });
 
@@ -73,7 +79,7 @@ if (useLab()) {
     t.like(await startTimes(host), before);
     t.regex(await inside('gluster-1', 'gluster', 'volume', 'info'), /Distributed-Replicate[\s\S]*2 x 3 = 6/);
     const client = await deployment.connect();
-    await until(async () => {
+    await eventually(async () => {
       await client.query('update writes set n = n + 1000 where n = 1 or n > 1000');
       await client.query('checkpoint');
       return (
@@ -88,7 +94,7 @@ if (useLab()) {
     await host.cutPower();
     t.like((await deployment.status()).servers[0], { state: 'unknown' });
     await host.start();
-    await until(answers, 180_000);
+    await eventually(answers);
     t.deepEqual(await deployment.sql('select count(*) from writes'), [String(WRITES)]);
   });
 

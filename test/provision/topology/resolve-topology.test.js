@@ -1,5 +1,6 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import test from 'ava';
+import { layOutHome } from '#dist/provision/home/layout.js';
 import { resolveTopology } from '#dist/provision/topology/resolve-topology.js';
 import { resolveHome } from '#dist/server/config/home.js';
 import { scratchDirectory } from '../../support/scratch.js';
@@ -60,4 +61,11 @@ test('two homes get different names', (t) => {
 
 test('a bad jaguar.conf is refused', (t) => {
   t.throws(() => resolveTopology(homeWith({ settings: 'PORT=http' }), {}), { message: /jaguar\.conf: PORT must be/ });
+});
+
+test('a new home has the same topology before and after it is laid out', (t) => {
+  const home = resolveHome(scratchDirectory());
+  const before = resolveTopology(home, { flags: { mode: 'scalable' } });
+  layOutHome(home);
+  t.deepEqual(resolveTopology(home, { flags: { mode: 'scalable' } }), before);
 });

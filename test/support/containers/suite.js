@@ -1,6 +1,8 @@
 import { writeFileSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
 import test from 'ava';
 import { requires } from '../requires.js';
+import { until } from '../server.js';
 import { CONTAINER_NEEDS, Lab } from './lab.js';
 
 /** Long enough for every other container suite to have its turn first, and for the images to be built. */
@@ -47,4 +49,9 @@ export async function startTimes(host) {
   const ids = (await host.docker('ps', '--quiet')).split('\n');
   const lines = await host.docker('inspect', '--format={{.Name}} {{.State.StartedAt}}', ...ids);
   return Object.fromEntries(lines.split('\n').map((line) => line.slice(1).split(' ')));
+}
+
+/** Waits for a condition that is costly to ask about, and slow to come true on a loaded machine. */
+export function eventually(condition) {
+  return until(async () => (await condition()) || (await sleep(500)), 300_000);
 }
