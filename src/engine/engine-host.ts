@@ -16,6 +16,7 @@ import { Snapshots } from './read/snapshots.js';
 import { newSegmentName, randomName } from './segment-names.js';
 import { Follower } from './state/follower.js';
 import type { Version } from './state/version.js';
+import { GatheredCall } from './tasks/gathered-call.js';
 import { inlineRunner, poolOver, type TaskRunner } from './tasks/task-call.js';
 import { ThreadEngine } from './thread-engine.js';
 import { createLink, type EngineLink } from './threads/link.js';
@@ -50,6 +51,8 @@ export class EngineHost {
   private readonly setup: ThreadSetup;
   private readonly threads: ThreadPool | undefined;
   private readonly runTask: TaskRunner;
+  /** For the statements of all threads, since a read of a shared log costs more than many lookups. */
+  private readonly catchingUp = new GatheredCall(() => this.keeper.catchUp());
   private closing: Promise<void> | undefined;
 
   /** Recovers the database, or creates an empty one. Refuses a directory that another process holds. */
@@ -118,6 +121,7 @@ export class EngineHost {
         publisher: follower.publisher,
         runTask,
         commit: (request, signal) => keeper.committer.commit(request, signal),
+        catchUp: () => this.catchingUp.call(),
       },
       {
         setup: this.setup,

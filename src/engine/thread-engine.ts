@@ -2,7 +2,6 @@ import type { SegmentStore } from '../storage/segment-store.js';
 import { SqlError, SqlState } from '../types/sql-error.js';
 import type { Catalog } from './catalog/catalog.js';
 import type { Engine } from './engine.js';
-import { SharedCall } from './tasks/shared-call.js';
 import type { TaskPool } from './tasks/task.js';
 import { SnapshotTransaction, type TransactionContext } from './write/snapshot-transaction.js';
 import type { Transaction } from './write/transaction.js';
@@ -15,20 +14,18 @@ const LOST_MS_BEFORE_RESERVING = 50;
 export class ThreadEngine implements Engine {
   readonly pool: TaskPool;
   readonly segments: SegmentStore;
-  private readonly catchingUp: SharedCall | undefined;
 
   constructor(
     private readonly context: TransactionContext,
     readonly scratchDirectory: string,
-    isClustered: boolean,
+    private readonly isClustered: boolean,
   ) {
     this.pool = context.pool;
     this.segments = context.segments;
-    this.catchingUp = isClustered ? new SharedCall(() => context.host.catchUp()) : undefined;
   }
 
   catchUp(): Promise<void> | undefined {
-    return this.catchingUp?.call();
+    return this.isClustered ? this.context.host.catchUp() : undefined;
   }
 
   catalog(): Catalog {

@@ -1,6 +1,9 @@
 import { randomBytes } from 'node:crypto';
+import { once } from 'node:events';
 import { mkdirSync } from 'node:fs';
+import { createServer } from 'node:net';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import test from 'ava';
 import { LogTrimmed } from '#dist/log/commit-log.js';
 import { EtcdClient } from '#dist/log/etcd/etcd-client.js';
@@ -8,13 +11,14 @@ import { beneath } from '#dist/log/etcd/etcd-keys.js';
 import { EtcdLog } from '#dist/log/etcd/etcd-log.js';
 import { openEngine, TINY } from '../support/engine.js';
 import { ETCD, startEtcd } from '../support/etcd.js';
+import { freePort } from '../support/postgres.js';
 import { requires } from '../support/requires.js';
 import { scratchDirectory } from '../support/scratch.js';
 import { until } from '../support/server.js';
 import { createTable, put, readTable, tableIn } from '../support/tables.js';
 
-async function etcdFor(t, size) {
-  const etcd = await startEtcd(size);
+async function etcdFor(t, size, flags) {
+  const etcd = await startEtcd(size, flags);
   t.teardown(etcd.stop);
   return etcd;
 }
@@ -51,7 +55,7 @@ if (requires({ etcd: ETCD })) {
     const etcd = await etcdFor(t);
     const [a, b] = [await logFor(t, etcd), await logFor(t, etcd)];
     t.deepEqual(await a.append(0, Buffer.from('first')), { kind: 'appended' });
-    t.deepEqual(await b.append(0, Buffer.from('late')), {
+    t.like(await b.append(0, Buffer.from('late')), {
       kind: 'behind',
       entries: [{ position: 1, payload: Buffer.from('first') }],
     });
@@ -86,12 +90,57 @@ if (requires({ etcd: ETCD })) {
   test.serial('a write that timed out is settled by its id, and lands once', async (t) => {
     const etcd = await etcdFor(t);
     const log = await logFor(t, etcd);
+    const { connection } = log.client;
     etcd.members[0].pause();
     const appending = log.append(0, Buffer.from('once'));
-    await until(() => log.client.generation > 0);
+    await until(() => log.client.connection !== connection);
     etcd.members[0].resume();
     t.deepEqual(await appending, { kind: 'appended' });
     t.deepEqual((await entriesOf(log, 1)).map(String), ['once']);
+  });
+
+  test.serial(
+    'a full etcd refuses writes by name, keeps exactly those it acknowledged, and is still read',
+    async (t) => {
+      const log = await logFor(t, await etcdFor(t, 1, { 'quota-backend-bytes': 2 ** 20 }));
+      let head = 0;
+      const fill = async () => {
+        for (; head < 1000; head++) await log.append(head, randomBytes(100_000));
+      };
+      await t.throwsAsync(fill(), { code: '53100', message: /space quota/ });
+      await t.throwsAsync(log.append(head, Buffer.from('small')), { code: '53100' });
+      t.is((await entriesOf(log, 1)).length, head);
+    },
+  );
+
+  test.serial('a slow writer gets its turn between writers that never rest', async (t) => {
+    const etcd = await etcdFor(t);
+    let isDone = false;
+    const write = async (delayMs) => {
+      const log = await logFor(t, etcd);
+      for (let head = 0, wins = 0; !isDone; ) {
+        head += (await entriesOf(log, head + 1)).length;
+        if (delayMs > 0) await sleep(delayMs);
+        if ((await log.append(head, Buffer.from(`after ${delayMs} ms`))).kind !== 'appended') continue;
+        if (delayMs > 0 && ++wins === 3) isDone = true;
+      }
+    };
+    t.timeout(120_000);
+    await Promise.all([write(0), write(0), write(100)]);
+    const entries = (await entriesOf(await logFor(t, etcd), 1)).map(String);
+    t.is(entries.filter((entry) => entry === 'after 100 ms').length, 3);
+  });
+
+  test.serial('a member that is not there, or is not etcd, is passed over', async (t) => {
+    const { endpoints } = await etcdFor(t);
+    const impostor = createServer((socket) => socket.on('error', () => {}).end('HTTP/1.1 400 Bad Request\r\n\r\n'));
+    await once(impostor.listen(0, '127.0.0.1'), 'listening');
+    t.teardown(() => impostor.close());
+    const others = [impostor.address().port, await freePort()].map((port) => `http://127.0.0.1:${port}`);
+    const log = new EtcdLog({ endpoints: [...others, ...endpoints] });
+    t.teardown(() => log.close());
+    log.client.member = 0;
+    t.regex(await log.claimClusterId(), /^[0-9a-f]{16}$/);
   });
 
   test.serial('servers share one database, and etcd does not grow with the writes', async (t) => {
@@ -108,7 +157,7 @@ if (requires({ etcd: ETCD })) {
     t.deepEqual(await readTable(late.engine, 'counter'), [[1, 240]]);
     const client = new EtcdClient(etcd);
     t.teardown(() => client.close());
-    t.true((await client.get(beneath('log')))[0].length < late.status().logPosition / 2);
+    t.true((await client.get(beneath('log'))).length < late.status().logPosition / 2);
   });
 
   test.serial(

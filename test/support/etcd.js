@@ -8,17 +8,21 @@ import { scratchDirectory } from './scratch.js';
 
 export const ETCD = findProgram('etcd');
 
-/** Starts a real etcd cluster on loopback. Each member can be killed, started again, paused and resumed. */
-export async function startEtcd(size = 1) {
+const allMembers = [];
+// Registered ahead of the removal of their directories.
+process.prependListener('exit', () => {
+  for (const { child } of allMembers) child.kill('SIGKILL');
+});
+
+/** Starts a real etcd cluster on loopback. Each member can be killed, started again, paused and resumed. `flags` add to etcd's. */
+export async function startEtcd(size = 1, flags = {}) {
   const directory = scratchDirectory();
   const url = async () => `http://127.0.0.1:${await freePort()}`;
   const members = [];
-  for (let i = 0; i < size; i++) members.push(new Member(`m${i}`, directory, await url(), await url()));
+  for (let i = 0; i < size; i++) members.push(new Member(`m${i}`, directory, await url(), await url(), flags));
   const cluster = members.map(({ name, peerUrl }) => `${name}=${peerUrl}`).join(',');
   for (const member of members) member.start(cluster);
-  process.on('exit', () => {
-    for (const { child } of members) child.kill('SIGKILL');
-  });
+  allMembers.push(...members);
   const stop = () => Promise.all(members.map((member) => member.kill()));
   for (let attempt = 0; !(await Promise.all(members.map((member) => member.isHealthy()))).every(Boolean); attempt++) {
     if (attempt === 600) throw new Error('etcd did not become healthy');
@@ -28,8 +32,8 @@ export async function startEtcd(size = 1) {
 }
 
 class Member {
-  constructor(name, directory, clientUrl, peerUrl) {
-    Object.assign(this, { name, directory, clientUrl, peerUrl });
+  constructor(name, directory, clientUrl, peerUrl, flags) {
+    Object.assign(this, { name, directory, clientUrl, peerUrl, flags });
   }
 
   start(cluster = this.cluster) {
@@ -42,6 +46,7 @@ class Member {
       'listen-peer-urls': this.peerUrl,
       'initial-advertise-peer-urls': this.peerUrl,
       'initial-cluster': cluster,
+      ...this.flags,
     };
     this.child = spawn(
       ETCD,

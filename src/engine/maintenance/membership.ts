@@ -14,6 +14,7 @@ export class Membership {
   oldestElsewhere = 0;
   /** Whether the log has had this server as a member under its present name. */
   private hasJoined = false;
+  private hasLeft = false;
 
   constructor(
     private readonly cluster: Cluster,
@@ -37,7 +38,7 @@ export class Membership {
   /** Joins unless this server is a member. Its segments take the new name only once that is in the log. */
   async join(): Promise<void> {
     const { follower } = this;
-    if (follower.replica.state.members.includes(follower.server)) return;
+    if (this.hasLeft || follower.replica.state.members.includes(follower.server)) return;
     if (this.hasJoined) this.report('warn', 'the other servers took this one for dead; it is joining again');
     const server = this.newName();
     await this.cluster.announce(server, 0);
@@ -70,6 +71,7 @@ export class Membership {
   /** Spares the others the wait for this server's announcement to lapse. */
   async leave(): Promise<void> {
     const { server } = this.follower;
+    this.hasLeft = true;
     await this.committer.propose(({ members }) => (members.includes(server) ? [{ kind: 'leave', server }] : []));
   }
 }

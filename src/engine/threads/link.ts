@@ -33,6 +33,7 @@ export interface LinkHost {
   readonly publisher: Publisher;
   readonly runTask: TaskRunner;
   commit(request: CommitRequest, signal: () => AbortSignal): Promise<CommitOutcome>;
+  catchUp(): Promise<void>;
 }
 
 export function createLink(host: LinkHost, settings: Omit<LinkData, 'calls' | 'versions' | 'pins'>): EngineLink {
@@ -55,7 +56,7 @@ export function createLink(host: LinkHost, settings: Omit<LinkData, 'calls' | 'v
       return services.release(id);
     },
     run: (call: Parcel<TaskCall>, signal) => host.runTask(call, signal()),
-    catchUp: () => services.catchUp(),
+    catchUp: host.catchUp,
     flush: () => services.flush(),
     compact: () => services.compact(),
     verifyLog: () => services.verifyLog(),

@@ -1,50 +1,35 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Client, type ClientDuplexStream, credentials, Metadata, type ServiceError, status } from '@grpc/grpc-js';
 import { SqlError, SqlState } from '../../types/sql-error.js';
 import type { EtcdOptions } from './etcd-options.js';
-import { type Method, type Operation, type Pair, pairsOf, type Range, TXN } from './etcd-protocol.js';
+import { type Method, type Pair, RANGE, type Range } from './etcd-protocol.js';
+import { GrpcConnection, GrpcError, GrpcStatus } from './grpc-connection.js';
 
 /** Long enough for an election, and short enough that a statement without a quorum fails within seconds. */
 const PATIENCE_MS = 5000;
-const ATTEMPT_MS = 1500;
-const REST_MS = 50;
+const SILENCE_MS = 1500;
+const REST_MS = 100;
 
-const CHANNEL_OPTIONS = {
-  // A write must never be sent again behind our back.
-  'grpc.enable_retries': 0,
-  'grpc.enable_http_proxy': 0,
-  'grpc.enable_channelz': 0,
-  'grpc.service_config_disable_resolution': 1,
-  'grpc.use_local_subchannel_pool': 1,
-  'grpc.max_receive_message_length': -1,
-};
-
-const TRANSIENT = new Set([
-  status.UNAVAILABLE,
-  status.DEADLINE_EXCEEDED,
-  status.CANCELLED,
-  status.UNKNOWN,
-  status.INTERNAL,
+/** After these, a request may have taken effect, or may yet. */
+const UNSETTLED = new Set([
+  GrpcStatus.cancelled,
+  GrpcStatus.unknown,
+  GrpcStatus.deadlineExceeded,
+  GrpcStatus.internal,
+  GrpcStatus.unavailable,
 ]);
-/** Failures that come before a request can have reached the cluster. */
-const NOT_SENT = /No connection established|Name resolution failed|etcdserver: no leader/;
-
-function unreachable(reason: string): SqlError {
-  return new SqlError(SqlState.cannotConnectNow, `etcd has no quorum or cannot be reached (${reason})`, {
-    hint: 'Service resumes by itself when most of the members are back. "jaguar-provision status" shows which are down.',
-  });
-}
+/** A member says these before it has passed the request on, and another member may do better. */
+const TURNED_AWAY = /^etcdserver: (no leader|not leader|too many requests|rpc not supported for learner)/;
 
 /** Calls etcd, moving on to the next member when one fails. */
 export class EtcdClient {
-  /** Counts the changes of member, after each of which a stream may have gone silent. */
-  generation = 0;
-  private readonly clients: (Client | undefined)[] = [];
-  private current: number;
+  private connection: GrpcConnection | undefined;
+  private member: number;
+  /** When the first of the calls began that have all failed since the last answer. */
+  private failingSinceMs: number | undefined;
   private isClosed = false;
 
   constructor(private readonly options: EtcdOptions) {
-    this.current = Math.floor(Math.random() * options.endpoints.length);
+    this.member = Math.floor(Math.random() * options.endpoints.length);
   }
 
   /**
@@ -56,91 +41,82 @@ export class EtcdClient {
     request: Request,
     onDoubt?: () => void,
   ): Promise<Response> {
-    const deadlineMs = performance.now() + PATIENCE_MS;
+    const startMs = performance.now();
     for (let attempt = 1; ; attempt++) {
       if (this.isClosed) throw unreachable('the server is stopping');
-      const member = this.current;
-      const client = this.clientOf(member);
+      const connection = this.connect();
       try {
-        return await send(client, method, request);
-      } catch (thrown) {
-        const error = thrown as ServiceError;
-        // Even a refusal for lack of space can come after the write was applied.
-        if (!NOT_SENT.test(error.details)) onDoubt?.();
-        if (!TRANSIENT.has(error.code) && !/too many requests/.test(error.details)) {
-          throw new SqlError(SqlState.ioError, `etcd refused a request: ${error.details ?? error.message}`);
+        const response = await connection.call(method, request, SILENCE_MS);
+        this.failingSinceMs = undefined;
+        return response;
+      } catch (error) {
+        if (!(error instanceof GrpcError)) throw error;
+        if (!TURNED_AWAY.test(error.message)) {
+          if (!UNSETTLED.has(error.status)) throw refusal(error);
+          if (error.wasSent) onDoubt?.();
         }
-        this.abandon(member, client);
+        this.abandon(connection, error);
+        // Patience is for the outage, not for each call, or statements queued behind others would wait many times over.
+        const nowMs = performance.now();
+        this.failingSinceMs ??= Math.max(startMs, nowMs - SILENCE_MS);
         const hasTriedAll = attempt >= this.options.endpoints.length;
-        if (hasTriedAll && performance.now() > deadlineMs) {
-          throw unreachable(`${this.options.endpoints[member]}: ${error.details}`);
+        if (nowMs - this.failingSinceMs > PATIENCE_MS && (hasTriedAll || nowMs - startMs >= SILENCE_MS)) {
+          throw unreachable(`${connection.endpoint}: ${error.message}`);
         }
         if (hasTriedAll) await sleep(REST_MS);
       }
     }
   }
 
-  /** Linearizable, and all from one revision. */
-  async get(...ranges: readonly Range[]): Promise<(readonly Pair[])[]> {
-    const response = await this.call(TXN, { success: ranges.map((get): Operation => ({ get })) });
-    return ranges.map((_, i) => pairsOf(response, i));
+  /** Linearizable. It is no transaction, because some versions refuse even one that only reads when etcd is full. */
+  async get(range: Range): Promise<readonly Pair[]> {
+    return (await this.call(RANGE, range)).pairs;
   }
 
-  openStream<Request, Response>({
-    path,
-    encode,
-    decode,
-  }: Method<Request, Response>): ClientDuplexStream<Request, Response> {
-    return this.clientOf(this.current).makeBidiStreamRequest(path, encode, decode, needsLeader());
+  /** It ends when its member fails or is left for another. */
+  subscribe<Request, Response>(
+    method: Method<Request, Response>,
+    request: Request,
+    onMessage: (response: Response) => void,
+    onEnd: () => void,
+  ): (() => void) | undefined {
+    try {
+      return this.connection?.subscribe(method, request, onMessage, onEnd);
+    } catch (error) {
+      if (error instanceof GrpcError) return undefined;
+      throw error;
+    }
   }
 
   close(): void {
     this.isClosed = true;
-    for (const client of this.clients.splice(0)) client?.close();
+    this.connection?.close('the server is stopping');
   }
 
-  private clientOf(member: number): Client {
-    this.clients[member] ??= connect(this.options.endpoints[member], this.options.tls);
-    return this.clients[member];
+  private connect(): GrpcConnection {
+    this.connection ??= new GrpcConnection(this.options.endpoints[this.member], this.options.tls);
+    return this.connection;
   }
 
-  /** The next use connects afresh: the old connection may lead nowhere, and the name may have a new address. */
-  private abandon(member: number, client: Client): void {
-    if (this.clients[member] !== client) return;
-    this.clients[member] = undefined;
-    client.close();
-    if (this.current === member) this.current = (member + 1) % this.options.endpoints.length;
-    this.generation++;
+  /** The next call connects afresh: the old connection may lead nowhere, and the name may have a new address. */
+  private abandon(connection: GrpcConnection, { message }: GrpcError): void {
+    if (this.connection !== connection) return;
+    connection.close(message);
+    this.connection = undefined;
+    this.member = (this.member + 1) % this.options.endpoints.length;
   }
 }
 
-function connect(endpoint: string, tls: EtcdOptions['tls'] = {}): Client {
-  const { protocol, hostname, port } = new URL(endpoint);
-  const pem = (text: string | Buffer | undefined): Buffer | null => (text === undefined ? null : Buffer.from(text));
-  const isSecure = protocol === 'https:';
-  const security = isSecure
-    ? credentials.createSsl(pem(tls.ca), pem(tls.key), pem(tls.cert))
-    : credentials.createInsecure();
-  return new Client(`dns:${hostname}:${port || (isSecure ? 443 : 80)}`, security, CHANNEL_OPTIONS);
-}
-
-function send<Request, Response>(
-  client: Client,
-  { path, encode, decode }: Method<Request, Response>,
-  request: Request,
-): Promise<Response> {
-  return new Promise((resolve, reject) => {
-    const options = { deadline: Date.now() + ATTEMPT_MS };
-    client.makeUnaryRequest(path, encode, decode, request, needsLeader(), options, (error, response) => {
-      if (error) reject(error);
-      else resolve(response as Response);
-    });
+function unreachable(reason: string): SqlError {
+  return new SqlError(SqlState.cannotConnectNow, `etcd has no quorum or cannot be reached (${reason})`, {
+    hint: 'Service resumes by itself when most of the members are back. "jaguar-provision status" shows which are down.',
   });
 }
 
-/** Makes a member that is cut off from the rest refuse at once, instead of waiting. */
-function needsLeader(): Metadata {
-  const metadata = new Metadata();
-  metadata.set('hasleader', 'true');
-  return metadata;
+function refusal({ message }: GrpcError): SqlError {
+  if (!message.includes('database space exceeded'))
+    return new SqlError(SqlState.ioError, `etcd refused a request: ${message}`);
+  return new SqlError(SqlState.diskFull, 'etcd has reached its space quota, so nothing can be written', {
+    hint: 'Raise its --quota-backend-bytes or run "etcdctl defrag", and then run "etcdctl alarm disarm".',
+  });
 }

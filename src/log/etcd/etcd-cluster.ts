@@ -11,14 +11,14 @@ const COMPACT_EVERY_MS = 30_000;
 export class EtcdCluster implements Cluster {
   private announced: { server: string; lease: Int64; oldestPosition?: number } | undefined;
   private readonly listeners = new Set<(position: number) => void>();
-  private watching: { cancel(): void; readonly generation: number } | undefined;
+  private stopWatch: (() => void) | undefined;
   private compaction: { atMs: number; revision?: Int64 } = { atMs: performance.now() };
 
   constructor(private readonly client: EtcdClient) {}
 
   watch(wake: (position: number) => void): () => void {
     this.listeners.add(wake);
-    if (this.watching === undefined) this.openWatch();
+    this.keepWatching();
     return () => this.listeners.delete(wake);
   }
 
@@ -35,12 +35,12 @@ export class EtcdCluster implements Cluster {
       announced.oldestPosition = oldestPosition;
       if (performance.now() - this.compaction.atMs > COMPACT_EVERY_MS) void this.compact(header.revision);
     }
-    if (this.listeners.size > 0 && this.watching?.generation !== client.generation) this.openWatch();
+    this.keepWatching();
   }
 
   async announcements(): Promise<Map<string, number>> {
     const folder = beneath('alive');
-    const [pairs] = await this.client.get(folder);
+    const pairs = await this.client.get(folder);
     return new Map(pairs.map(({ key, value }) => [key.toString('utf8', folder.key.length), Number(value.toString())]));
   }
 
@@ -51,26 +51,20 @@ export class EtcdCluster implements Cluster {
     if (revision !== undefined) await this.client.call(COMPACT, { revision }).catch(() => {});
   }
 
-  close(): void {
-    this.listeners.clear();
-    this.watching?.cancel();
-  }
-
   /** When the stream ends, the next announcement opens another. */
-  private openWatch(): void {
-    this.watching?.cancel();
-    const stream = this.client.openStream(WATCH);
-    const watching = { cancel: () => stream.cancel(), generation: this.client.generation };
-    this.watching = watching;
-    const end = (): void => {
-      if (this.watching === watching) this.watching = undefined;
-    };
-    stream.on('error', end).on('end', end);
-    stream.on('data', ({ canceled, events }: ReturnType<typeof WATCH.decode>) => {
-      if (canceled) stream.cancel();
-      const last = events.at(-1);
-      if (last !== undefined) for (const wake of this.listeners) wake(Number(last.pair.value.toString()));
-    });
-    stream.write({ create: { key: HEAD_KEY } });
+  private keepWatching(): void {
+    if (this.listeners.size === 0) return;
+    this.stopWatch ??= this.client.subscribe(
+      WATCH,
+      { create: { key: HEAD_KEY } },
+      ({ canceled, events }) => {
+        if (canceled) this.stopWatch?.();
+        const last = events.at(-1);
+        if (last !== undefined) for (const wake of this.listeners) wake(Number(last.pair.value.toString()));
+      },
+      () => {
+        this.stopWatch = undefined;
+      },
+    );
   }
 }

@@ -1,4 +1,4 @@
-import { randomBytes, randomFillSync } from 'node:crypto';
+import { randomBytes } from 'node:crypto';
 import { damaged } from '../../storage/files/format.js';
 import { ByteWriter } from '../../types/byte-writer.js';
 import { SqlError, SqlState } from '../../types/sql-error.js';
@@ -16,27 +16,44 @@ import {
   HEAD_KEY,
   keyOf,
   LAYOUT_VERSION,
+  logFrom,
   positionsIn,
 } from './etcd-keys.js';
 import type { EtcdOptions } from './etcd-options.js';
-import { hasValue, hasValueBelow, isAbsent, type Pair, pairsOf, TXN, type TxnRequest } from './etcd-protocol.js';
+import {
+  hasValue,
+  hasValueBelow,
+  isAbsent,
+  type Pair,
+  pairsOf,
+  TXN,
+  type TxnRequest,
+  type TxnResponse,
+} from './etcd-protocol.js';
+import { Turns } from './turns.js';
 
 /** etcd takes 1.5 MiB in a request. */
 const PART_BYTES = 2 ** 20;
 /** Entries vary from bytes to a megabyte, so a read starts with few and takes more while they prove small. */
 const FIRST_PAGE_ENTRIES = 16;
-const MAX_PAGE_ENTRIES = 1024;
-const SMALL_PAGE_BYTES = 2 ** 20;
-/** The longest that a writer stands back for the others. */
-const MAX_YIELD_MS = 20;
+const MAX_PAGE_ENTRIES = 256;
+const SMALL_PAGE_BYTES = 2 ** 18;
+/** An entry's id begins with this many bytes that name its writer, and ends with a count. */
+const WRITER_BYTES = 4;
+
+interface WrittenEntry extends LogEntry {
+  readonly writer: string;
+}
 
 /** The commit log of a cluster, laid out as etcd-keys.ts says. */
 export class EtcdLog implements CommitLog {
   readonly cluster: EtcdCluster;
   private readonly client: EtcdClient;
-  private readonly writerKey = keyOf('waiting', randomBytes(6).toString('hex'));
-  /** After a win over other writers, the position up to which it is their turn. */
-  private yielding: { untilPosition: number; untilMs: number } | undefined;
+  private readonly turns = new Turns();
+  private readonly lastId = randomBytes(FRAME_ID_BYTES);
+  private readonly writer = writerOf(this.lastId);
+  /** etcd's revision at this writer's last win. Claims up to it have had their turn. */
+  private wonAtRevision = 0;
 
   constructor(options: EtcdOptions) {
     this.client = new EtcdClient(options);
@@ -48,7 +65,7 @@ export class EtcdLog implements CommitLog {
   }
 
   async clusterId(): Promise<string | undefined> {
-    const [[pair]] = await this.client.get({ key: CLUSTER_KEY });
+    const [pair] = await this.client.get({ key: CLUSTER_KEY });
     if (pair === undefined) return undefined;
     const { format, id } = JSON.parse(pair.value.toString());
     if (format === LAYOUT_VERSION) return id;
@@ -85,53 +102,53 @@ export class EtcdLog implements CommitLog {
   }
 
   async *read(from: number): AsyncGenerator<LogEntry> {
-    let head: number | undefined;
-    for (let next = from, count = FIRST_PAGE_ENTRIES; head === undefined || next <= head; ) {
-      const [headPairs, page] = await this.client.get({ key: HEAD_KEY }, positionsIn('log', next, next + count));
-      head ??= checkedHead(headPairs, from - 1);
+    for (let next = from, count = FIRST_PAGE_ENTRIES; ; ) {
+      const page = await this.client.get(logFrom(next, count));
+      const head = headOf(page, next - 1);
       const entries = await this.entriesOf(page, next);
       if (entries.length === 0 && next <= head) throw new LogTrimmed(next);
       yield* entries;
+      this.noteWriters(entries);
       next += entries.length;
+      if (next > head) return;
       const isSmall = page.reduce((total, { value }) => total + value.length, 0) < SMALL_PAGE_BYTES;
       count = isSmall ? Math.min(4 * count, MAX_PAGE_ENTRIES) : FIRST_PAGE_ENTRIES;
     }
   }
 
   async append(expectedHead: number, payload: Uint8Array): Promise<AppendResult> {
-    if (await this.yieldToOthers(expectedHead)) return { kind: 'behind', entries: [] };
+    await this.turns.wait();
+    if (this.turns.head > expectedHead) return { kind: 'behind', entries: [] };
     const position = expectedHead + 1;
-    const id = randomFillSync(Buffer.allocUnsafe(FRAME_ID_BYTES));
+    const id = this.newId();
     const frame = new ByteWriter(FRAME_HEADER_BYTES + payload.length);
     writeFrame(frame, position, id, payload);
-    await this.writeParts(frame.bytes.subarray(PART_BYTES), 'log-part', digitsOf(position), id.toString('hex'));
+    const bytes = frame.bytes.subarray(0, frame.length);
+    await this.writeParts(bytes.subarray(PART_BYTES), 'log-part', digitsOf(position), id.toString('hex'));
 
-    const newer = positionsIn('log', position, position + FIRST_PAGE_ENTRIES);
-    const request: TxnRequest = {
-      when: [hasValue(HEAD_KEY, Buffer.from(digitsOf(expectedHead)))],
-      success: [
-        { get: beneath('waiting') },
-        { remove: beneath('waiting') },
-        { put: { key: HEAD_KEY, value: Buffer.from(digitsOf(position)) } },
-        { put: { key: keyOf('log', digitsOf(position)), value: frame.bytes.subarray(0, PART_BYTES) } },
-      ],
-      failure: [{ get: { key: HEAD_KEY } }, { get: newer }, { put: { key: this.writerKey, value: new Uint8Array(0) } }],
-    };
+    const request = this.appendRequest(position, bytes.subarray(0, PART_BYTES));
+    const startMs = performance.now();
     let isInDoubt = false;
     try {
       // Sending it again is safe: only one copy can pass the compare, and the others find its id.
       const response = await this.client.call(TXN, request, () => {
         isInDoubt = true;
       });
-      if (response.succeeded) return this.won(position, pairsOf(response, 0));
-      const [first] = pairsOf(response, 1);
-      const frameThere = first && readFrame(first.value, 0);
-      if (frameThere?.id.equals(id)) return { kind: 'appended' };
-      if (frameThere?.position === position) isInDoubt = false;
+      if (response.succeeded) return this.won(position, performance.now() - startMs, response);
+      const page = pairsOf(response, 0);
+      const winner = idAt(position, page);
+      if (winner?.equals(id)) return { kind: 'appended' };
+      if (winner !== undefined) isInDoubt = false;
       if (isInDoubt) throw new Error('the log was trimmed before the entry could be looked for');
-      checkedHead(pairsOf(response, 0), expectedHead);
-      return { kind: 'behind', entries: await this.entriesOf(pairsOf(response, 1), position) };
+      headOf(page, expectedHead);
+      const entries = await this.entriesOf(page, position);
+      this.turns.lost(performance.now() - startMs);
+      this.noteWriters(entries);
+      return { kind: 'behind', entries };
     } catch (error) {
+      // The write that fills etcd can be applied, and refused all the same.
+      if ((error as SqlError).code === SqlState.diskFull && (await this.holds(position, id)))
+        return { kind: 'appended' };
       throw isInDoubt ? unknownOutcome((error as Error).message) : error;
     }
   }
@@ -148,6 +165,7 @@ export class EtcdLog implements CommitLog {
       success: [
         { put: { key: CHECKPOINT_KEY, value: Buffer.from(`${position}/${id}/${digitsOf(checkpoint.replayFrom)}`) } },
         { remove: positionsIn('checkpoint-part', 0, checkpoint.position) },
+        { remove: beneath('waiting') },
         ...['log', 'log-part'].map((folder) => ({ remove: positionsIn(folder, 0, Math.max(1, Number(keptFrom))) })),
       ],
     });
@@ -155,42 +173,57 @@ export class EtcdLog implements CommitLog {
   }
 
   async close(): Promise<void> {
-    this.cluster.close();
     this.client.close();
   }
 
-  /** The last winner always learns the head first, and would go on winning, so it lets each loser have a turn. */
-  private won(position: number, waiting: readonly Pair[]): AppendResult {
-    const losers = waiting.filter(({ key }) => !key.equals(this.writerKey)).length;
-    if (losers > 0) this.yielding = { untilPosition: position + losers, untilMs: performance.now() + MAX_YIELD_MS };
+  private newId(): Buffer {
+    this.lastId.writeUInt32LE((this.lastId.readUInt32LE(WRITER_BYTES) + 1) >>> 0, WRITER_BYTES);
+    return Buffer.from(this.lastId);
+  }
+
+  /** A winner learns who has claimed a turn. A loser learns what it missed, and claims one. */
+  private appendRequest(position: number, value: Uint8Array): TxnRequest {
+    const claimKey = keyOf('waiting', this.writer);
+    return {
+      when: [hasValue(HEAD_KEY, Buffer.from(digitsOf(position - 1)))],
+      success: [
+        { get: beneath('waiting') },
+        { remove: { key: claimKey } },
+        { put: { key: HEAD_KEY, value: Buffer.from(digitsOf(position)) } },
+        { put: { key: keyOf('log', digitsOf(position)), value } },
+      ],
+      failure: [
+        { get: logFrom(position, FIRST_PAGE_ENTRIES) },
+        { put: { key: claimKey, value: Buffer.from(String(this.turns.claimMs)) } },
+      ],
+    };
+  }
+
+  private async holds(position: number, id: Buffer): Promise<boolean> {
+    const page = await this.client.get(logFrom(position, 1)).catch((error) => {
+      throw unknownOutcome(error.message);
+    });
+    return idAt(position, page)?.equals(id) === true;
+  }
+
+  private won(position: number, durationMs: number, response: TxnResponse): AppendResult {
+    const claims = new Map<string, number>();
+    for (const { key, revision, value } of pairsOf(response, 0)) {
+      const writer = key.toString('utf8', key.length - 2 * WRITER_BYTES);
+      if (writer !== this.writer && Number(revision) > this.wonAtRevision) claims.set(writer, Number(value.toString()));
+    }
+    this.wonAtRevision = Number(response.header.revision);
+    this.turns.won(position, durationMs, claims);
     return { kind: 'appended' };
   }
 
-  /** Resolves true if another writer took a turn meanwhile. */
-  private async yieldToOthers(expectedHead: number): Promise<boolean> {
-    const { yielding } = this;
-    this.yielding = undefined;
-    if (yielding === undefined || expectedHead >= yielding.untilPosition || performance.now() >= yielding.untilMs)
-      return false;
-    let head = expectedHead;
-    await new Promise<void>((resolve) => {
-      const stop = (): void => {
-        clearTimeout(timer);
-        unwatch();
-        resolve();
-      };
-      const timer = setTimeout(stop, yielding.untilMs - performance.now());
-      const unwatch = this.cluster.watch((position) => {
-        head = position;
-        if (position >= yielding.untilPosition) stop();
-      });
-    });
-    return head > expectedHead;
+  private noteWriters(entries: readonly WrittenEntry[]): void {
+    for (const { position, writer } of entries) if (writer !== this.writer) this.turns.saw(position, writer);
   }
 
   /** The entries that follow on from `from` with no gap. */
-  private async entriesOf(pairs: readonly Pair[], from: number): Promise<LogEntry[]> {
-    const entries: LogEntry[] = [];
+  private async entriesOf(pairs: readonly Pair[], from: number): Promise<WrittenEntry[]> {
+    const entries: WrittenEntry[] = [];
     for (const { key, value } of pairs) {
       const position = from + entries.length;
       if (!key.equals(keyOf('log', digitsOf(position)))) break;
@@ -202,13 +235,13 @@ export class EtcdLog implements CommitLog {
       }
       if (frame?.payload === undefined || frame.position !== position)
         throw damaged(`${key} in etcd`, 'it fails its checksum');
-      entries.push({ position, payload: frame.payload });
+      entries.push({ position, payload: frame.payload, writer: writerOf(frame.id) });
     }
     return entries;
   }
 
   private async checkpointName(): Promise<string[]> {
-    const [[pair]] = await this.client.get({ key: CHECKPOINT_KEY });
+    const [pair] = await this.client.get({ key: CHECKPOINT_KEY });
     return (pair?.value.toString() ?? '').split('/');
   }
 
@@ -220,18 +253,29 @@ export class EtcdLog implements CommitLog {
   }
 
   private async readParts(...path: readonly string[]): Promise<Buffer> {
-    const [pairs] = await this.client.get(beneath(...path));
+    const pairs = await this.client.get(beneath(...path));
     return Buffer.concat(pairs.map(({ value }) => value));
   }
 }
 
-function positionIn(pairs: readonly Pair[]): number {
-  return Number(pairs[0]?.value.toString() ?? 0);
+function writerOf(id: Buffer): string {
+  return id.toString('hex', 0, WRITER_BYTES);
 }
 
-/** A head behind what this server has already applied means that etcd has lost commits. */
-function checkedHead(pairs: readonly Pair[], applied: number): number {
-  const head = positionIn(pairs);
+/** The id of the entry at `position`, if the page begins with it. */
+function idAt(position: number, [first]: readonly Pair[]): Buffer | undefined {
+  const frame = first && readFrame(first.value, 0);
+  return frame?.position === position ? frame.id : undefined;
+}
+
+function positionIn(head: Pair | undefined): number {
+  return Number(head?.value.toString() ?? 0);
+}
+
+/** Infinite if the page stops short of the head. A head behind what this server has applied means that etcd has lost commits. */
+function headOf(page: readonly Pair[], applied: number): number {
+  const last = page.at(-1);
+  const head = last === undefined || last.key.equals(HEAD_KEY) ? positionIn(last) : Number.POSITIVE_INFINITY;
   if (head >= applied) return head;
   throw new SqlError(
     SqlState.dataCorrupted,

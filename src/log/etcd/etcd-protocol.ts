@@ -5,13 +5,14 @@ import protobuf from 'protobufjs';
 const { root } = protobuf.parse(`
   syntax = "proto3";
   message Header { int64 revision = 3; }
-  message Pair { bytes key = 1; bytes value = 5; }
+  message Pair { bytes key = 1; int64 revision = 3; bytes value = 5; }
   message Range { bytes key = 1; bytes end = 2; }
+  message RangeRequest { bytes key = 1; bytes end = 2; int64 limit = 3; }
+  message RangeResponse { repeated Pair pairs = 2; }
   message Put { bytes key = 1; bytes value = 2; int64 lease = 3; }
   message Compare { int32 result = 1; int32 target = 2; bytes key = 3; oneof operand { int64 version = 4; bytes value = 7; } }
-  message Operation { oneof kind { Range get = 1; Put put = 2; Range remove = 3; } }
-  message Pairs { repeated Pair pairs = 2; }
-  message Result { Pairs get = 1; }
+  message Operation { oneof kind { RangeRequest get = 1; Put put = 2; Range remove = 3; } }
+  message Result { RangeResponse get = 1; }
   message TxnRequest { repeated Compare when = 1; repeated Operation success = 2; repeated Operation failure = 3; }
   message TxnResponse { Header header = 1; bool succeeded = 2; repeated Result results = 3; }
   message CompactRequest { int64 revision = 1; }
@@ -30,6 +31,8 @@ export type Int64 = protobuf.Long;
 
 export interface Pair {
   readonly key: Buffer;
+  /** Of the write that last changed it. */
+  readonly revision: Int64;
   readonly value: Buffer;
 }
 
@@ -37,6 +40,8 @@ export interface Pair {
 export interface Range {
   readonly key: Uint8Array;
   readonly end?: Uint8Array;
+  /** The most pairs that a read returns. */
+  readonly limit?: number;
 }
 
 export type Operation =
@@ -81,6 +86,7 @@ function method<Request extends object, Response>(service: string, name: string)
   };
 }
 
+export const RANGE = method<Range, { pairs: readonly Pair[] }>('KV', 'Range');
 export const TXN = method<TxnRequest, TxnResponse>('KV', 'Txn');
 export const COMPACT = method<{ revision: Int64 }, unknown>('KV', 'Compact');
 export const LEASE_GRANT = method<{ seconds: number }, { lease: Int64 }>('Lease', 'LeaseGrant');
