@@ -1,6 +1,6 @@
 const OURS = 'Jaguar';
 
-const UNITS = {
+export const UNITS = {
   time: { isBetterHigh: false, format: (s) => (s < 1 ? `${(s * 1000).toPrecision(3)} ms` : `${s.toPrecision(3)} s`) },
   size: { isBetterHigh: false, format: (bytes) => `${Math.round(bytes / 1e6)} MB` },
   rate: { isBetterHigh: true, format: (rate) => `${(100 * Math.round(rate / 100)).toLocaleString('en')}/s` },
