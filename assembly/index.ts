@@ -4,6 +4,7 @@
 // time, past the end of a range if need be, so the caller leaves room after everything.
 
 export { hasTombstones, locateFields, narrowIntegers, packBytes, packWords } from './columns';
+export { copyRowsEnd, writeCopyRows } from './copy-out';
 export { gather, gatheredBytes, listRecords } from './entries';
 export { indexEntriesEnd, writeIndexEntries } from './index-entries';
 export { defineName, defineRows, defineSlot, entriesEnd, readRows, singleQuotedCount, textEnd } from './rows';

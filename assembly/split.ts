@@ -59,17 +59,20 @@ export function defineSyntax(
   nullLength = nullTextLength;
 }
 
-/** The first of two given bytes, or control character up to CR. The text ends in a zero, so there is one. */
+/** A bit for each of 16 bytes that is one of two given bytes, or a control character up to CR. */
+export function stopsAt(at: usize, first: u8, second: u8): i32 {
+  const bytes = v128.load(at);
+  const isControl = i8x16.eq(i8x16.min_u(bytes, i8x16.splat(CR)), bytes);
+  const isGiven = v128.or(i8x16.eq(bytes, i8x16.splat(first)), i8x16.eq(bytes, i8x16.splat(second)));
+  return i8x16.bitmask(v128.or(isControl, isGiven));
+}
+
+/** The text ends in a zero, so there is a stop. */
 function findStop(start: usize, first: u8, second: u8): usize {
-  const firsts = i8x16.splat(first);
-  const seconds = i8x16.splat(second);
-  const controls = i8x16.splat(CR);
   let at = start;
   let stops = 0;
   do {
-    const bytes = v128.load(at);
-    const isControl = i8x16.eq(i8x16.min_u(bytes, controls), bytes);
-    stops = i8x16.bitmask(v128.or(isControl, v128.or(i8x16.eq(bytes, firsts), i8x16.eq(bytes, seconds))));
+    stops = stopsAt(at, first, second);
     at += 16;
   } while (stops === 0);
   return at - 16 + <usize>ctz(stops);

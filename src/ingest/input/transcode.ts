@@ -45,7 +45,7 @@ export async function resolveEncoding(name: string): Promise<string> {
   });
 }
 
-export interface DecodedFile {
+interface DecodedFile {
   /** UTF-8 with no byte-order mark, unless `encoding` is undefined. */
   readonly content: ByteStream;
   /** Undefined if nothing tells. The bytes are then passed on as they are. */

@@ -37,6 +37,20 @@ export interface Kernels {
   ): number;
   indexEntriesEnd(): Address;
 
+  writeCopyRows(
+    columns: Address,
+    columnCount: number,
+    from: number,
+    to: number,
+    out: Address,
+    outLimit: Address,
+    delimiter: number,
+    special: number,
+    nullText: Address,
+    nullLength: number,
+  ): number;
+  copyRowsEnd(): Address;
+
   defineSyntax(
     flags: number,
     separator: number,

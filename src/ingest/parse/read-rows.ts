@@ -28,7 +28,7 @@ export interface Supervisor {
   errorFor(row: BadRow): SqlError;
 }
 
-export interface RowInput {
+interface RowInput {
   readonly stream: ByteStream;
   /** The lines of the file above the stream's first. */
   readonly linesBefore: number;

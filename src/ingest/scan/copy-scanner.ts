@@ -2,7 +2,7 @@ import { SyntaxFlag } from '../kernels/kernels.js';
 import { BACKSLASH, CR, isLineBreak, LF, POINT } from './characters.js';
 import { Mark, type PlainSyntax, RowScanner, type ScannedText, type ScanResult } from './row-scanner.js';
 
-export type LineEnd = '\n' | '\r' | '\r\n';
+type LineEnd = '\n' | '\r' | '\r\n';
 
 /** The options of `COPY` that decide how text is split. Plain data. */
 export type CopyDialect = CopyTextDialect | CopyCsvDialect;
@@ -18,7 +18,7 @@ interface CopyTextDialect extends CommonDialect {
   readonly kind: 'text';
 }
 
-export interface CopyCsvDialect extends CommonDialect {
+interface CopyCsvDialect extends CommonDialect {
   readonly kind: 'csv';
   readonly quote: number;
   readonly escape: number;

@@ -5,7 +5,7 @@ import { mergeRunsTask } from './merge-runs-task.js';
 import type { Run, RunSlice, SortedRun, SortedTarget, TieOrder } from './run.js';
 import { cutIntoStripes, type Stripe } from './stripes.js';
 
-export interface MergePolicy {
+interface MergePolicy {
   /** Once a level has this many runs, the oldest `fanIn` of them are merged into one run of the next level. */
   readonly runsPerLevel: number;
   readonly fanIn: number;

@@ -6,7 +6,7 @@ import type { Workspace } from '../kernels/workspace.js';
 import { ORIGIN_BYTES, originOf, type RunSlice } from './run.js';
 
 /** The range of keys that a merge covers. */
-export interface MergeLimits {
+interface MergeLimits {
   readonly start: DataView;
   readonly end: DataView | null;
 }

@@ -34,7 +34,7 @@ export interface SortedRun {
 }
 
 /** Entries in the order in which they were made, for rows that are inserted one by one. Plain data. */
-export type UnsortedRun =
+type UnsortedRun =
   | { readonly kind: 'unsorted'; readonly path: string; readonly originBase: number }
   /** The last of a task's stays in memory, so that a small load makes no file. */
   | { readonly kind: 'held'; readonly entries: Uint8Array; readonly originBase: number };

@@ -13,7 +13,7 @@ const UNASSIGNED = '\ufffd';
 const FOREIGN_WORD_BYTES = 4;
 const CONTEXT_BYTES = 12;
 
-export interface UnmarkedText {
+interface UnmarkedText {
   /** The text in UTF-8, if it was not already. Each character comes from one byte. */
   readonly converted: Buffer | undefined;
   readonly clues: Clues;

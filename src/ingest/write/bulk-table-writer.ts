@@ -3,18 +3,19 @@ import { currentTable, type DuplicatePolicy, type IngestContext } from '../inges
 import type { Run } from '../sort/run.js';
 import { RunSet } from '../sort/run-set.js';
 import type { WriteTally } from './duplicates.js';
-import type { Destination } from './record-shape.js';
+import type { Destination, RowIds } from './record-shape.js';
 import type { TableWriter } from './table-writer.js';
 import { writeTree } from './write-tree.js';
 
 /** More than a part can have rows, so that hidden row ids rise through the input however its parts are shared out. */
 const ROW_IDS_PER_PART = 2 ** 27;
+const PARTS_PER_PREFIX = 2 ** 48 / ROW_IDS_PER_PART;
 
 /** Sorts rows, and writes the table's and its indexes' segments directly. */
 export class BulkTableWriter implements TableWriter {
   private readonly rows: RunSet;
   private readonly indexEntries: readonly RunSet[];
-  private readonly rowIdPrefix: Uint8Array | undefined;
+  private readonly rowIdPrefixes: Uint8Array[] = [];
 
   constructor(
     private readonly context: IngestContext,
@@ -25,12 +26,11 @@ export class BulkTableWriter implements TableWriter {
     const ties = onDuplicate === 'replace' ? 'newest first' : 'oldest first';
     this.rows = new RunSet(context, ties);
     this.indexEntries = table.indexes.map(() => new RunSet(context, ties));
-    this.rowIdPrefix = table.key.length === 0 ? context.transaction.newRowIdPrefix() : undefined;
   }
 
   destination(part: number): Destination {
-    const { keyColumns, keyParts, fieldColumns } = TreeLayout.of(currentTable(this.context, this.tableId));
-    const rowIds = this.rowIdPrefix && { prefix: this.rowIdPrefix, first: part * ROW_IDS_PER_PART };
+    const { table, keyColumns, keyParts, fieldColumns } = TreeLayout.of(currentTable(this.context, this.tableId));
+    const rowIds = table.key.length === 0 ? this.rowIdsOf(part) : undefined;
     return { shape: { keyColumns, keyParts, fieldColumns, rowIds }, target: this.rows.newTarget() };
   }
 
@@ -56,5 +56,11 @@ export class BulkTableWriter implements TableWriter {
 
   async close(): Promise<void> {
     await Promise.all([this.rows, ...this.indexEntries].map((runs) => runs.remove()));
+  }
+
+  private rowIdsOf(part: number): RowIds {
+    const series = Math.floor(part / PARTS_PER_PREFIX);
+    this.rowIdPrefixes[series] ??= this.context.transaction.newRowIdPrefix();
+    return { prefix: this.rowIdPrefixes[series], first: (part % PARTS_PER_PREFIX) * ROW_IDS_PER_PART };
   }
 }

@@ -7,7 +7,7 @@ import { TaskQueue } from '../task-queue.js';
 import { addTally, DuplicateKeyError, emptyTally, type WriteTally } from './duplicates.js';
 import { writeStripeTask } from './write-stripe-task.js';
 
-export interface TreeJob {
+interface TreeJob {
   readonly table: Table;
   readonly index?: Index;
   /** Its order of ties must suit `onDuplicate`. */

@@ -1,17 +1,19 @@
 import { LF } from '../../ingest/scan/characters.js';
-import { ByteWriter } from '../../types/byte-writer.js';
+import type { ByteWriter } from '../../types/byte-writer.js';
 import type { DataType } from '../../types/data-type.js';
 import type { FormatSettings } from '../../types/format-settings.js';
 import { notSupported } from '../../types/sql-error.js';
-import type { BytesVector, Vector } from '../../types/vector.js';
+import { type BytesVector, isNullAt, sliceVector, type Vector } from '../../types/vector.js';
+import { BytesBuilder } from '../../types/vector-builder.js';
 import { isSentAsStored, type RowWriter, rowWriter } from '../../types/wire-writers.js';
 import { BINARY_SIGNATURE } from './binary-rows.js';
 import { FieldEscaper } from './copy-escaping.js';
 import type { CopyOption } from './copy-options.js';
 import { type CopySettings, checkCopyOptions } from './copy-settings.js';
+import { rowsPerStep, writePlainRows } from './plain-copy-rows.js';
 
 /** Writes the output of `COPY … TO` as whole CopyData messages, one for each row as the protocol requires. */
-export interface CopyEncoder {
+interface CopyEncoder {
   readonly format: 'text' | 'binary';
   begin(out: ByteWriter): void;
   /** Writes the rows `from` to `to - 1`. */
@@ -60,7 +62,7 @@ class TextEncoder implements CopyEncoder {
   /** Null for a column whose text is its stored bytes. */
   private readonly writers: readonly (RowWriter | null)[];
   private readonly isForced: readonly boolean[];
-  private readonly printed = new ByteWriter();
+  private readonly printed: readonly BytesBuilder[];
 
   constructor(
     private readonly columns: readonly CopiedColumn[],
@@ -70,50 +72,59 @@ class TextEncoder implements CopyEncoder {
     this.escaper = new FieldEscaper(settings, columns.length === 1);
     this.nullText = Buffer.from(settings.nullText);
     this.writers = columns.map(({ type }) => (isSentAsStored(type) ? null : rowWriter(type, 'text')));
+    this.printed = columns.map(() => new BytesBuilder());
     this.isForced = columns.map((_, column) => settings.forceQuote.includes(column));
   }
 
   begin(out: ByteWriter): void {
     if (this.settings.header === false) return;
-    const { printed } = this;
-    const message = beginMessage(out);
-    for (const [column, { name }] of this.columns.entries()) {
-      if (column > 0) out.uint8(this.settings.delimiter);
-      printed.length = 0;
-      printed.utf8(name);
-      this.escaper.write(out, printed.view, 0, printed.length, false);
-    }
-    out.uint8(LF);
-    endMessage(out, message);
+    const names = this.columns.map(({ name }) => {
+      const builder = new BytesBuilder();
+      builder.append(name);
+      return builder.vector();
+    });
+    this.writeRow(out, names, 0, []);
   }
 
   rows(out: ByteWriter, columns: readonly Vector[], from: number, to: number): void {
-    const { escaper, writers, isForced, printed } = this;
-    const { delimiter } = this.settings;
-    for (let row = from; row < to; row++) {
-      const message = beginMessage(out);
-      for (let column = 0; column < writers.length; column++) {
-        if (column > 0) out.uint8(delimiter);
-        const vector = columns[column];
-        const writer = writers[column];
-        if (vector.nulls !== null && vector.nulls[row] !== 0) {
-          for (const byte of this.nullText) out.uint8(byte);
-        } else if (writer === null) {
-          const { view, starts, ends } = vector as BytesVector;
-          escaper.write(out, view, starts[row], ends[row], isForced[column]);
-        } else {
-          printed.length = 0;
-          writer(printed, vector, row, this.formatSettings);
-          escaper.write(out, printed.view, 0, printed.length, isForced[column]);
-        }
-      }
-      out.uint8(LF);
-      endMessage(out, message);
+    const step = rowsPerStep(this.columns.length);
+    for (let first = from; first < to; first += step) {
+      const count = Math.min(step, to - first);
+      const texts = this.writers.map((_, column) => this.print(column, sliceVector(columns[column], first), count));
+      writePlainRows(out, texts, count, this.settings, (row) => this.writeRow(out, texts, row, this.isForced));
     }
   }
 
   end(): void {
     // These formats have no trailer.
+  }
+
+  private print(column: number, vector: Vector, count: number): BytesVector {
+    const writer = this.writers[column];
+    if (writer === null) return vector as BytesVector;
+    const texts = this.printed[column];
+    texts.clear();
+    for (let row = 0; row < count; row++) {
+      if (isNullAt(vector, row)) {
+        texts.append(null);
+      } else {
+        writer(texts.data, vector, row, this.formatSettings);
+        texts.endValue();
+      }
+    }
+    return texts.vector();
+  }
+
+  private writeRow(out: ByteWriter, texts: readonly BytesVector[], row: number, isForced: readonly boolean[]): void {
+    const message = beginMessage(out);
+    for (let column = 0; column < texts.length; column++) {
+      if (column > 0) out.uint8(this.settings.delimiter);
+      const { view, starts, ends } = texts[column];
+      if (isNullAt(texts[column], row)) out.append(this.nullText);
+      else this.escaper.write(out, view, starts[row], ends[row], isForced[column] === true);
+    }
+    out.uint8(LF);
+    endMessage(out, message);
   }
 }
 

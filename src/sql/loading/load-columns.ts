@@ -6,7 +6,7 @@ import { SqlError, SqlState } from '../../types/sql-error.js';
 
 const MAX_SHOWN_HEADER = 100;
 
-export interface HeaderColumns {
+interface HeaderColumns {
   /** The column of each field, or -1 for one with no name. */
   readonly columns: readonly number[];
   /** The columns that must be added for that, in order. */

@@ -6,7 +6,7 @@ import { type LoadSettings, SEPARATOR_WORDS } from './load-settings.js';
 import type { LoadSupervisor } from './load-supervisor.js';
 
 /** What the file's first bytes showed. */
-export interface Container {
+interface Container {
   readonly isGzip: boolean;
   readonly encoding: string | undefined;
   readonly hasMark: boolean;

@@ -17,7 +17,7 @@ import type { LoadingContext } from './loading-context.js';
 const BAD_VALUE_HINT = `Add "on error skip" to load the other rows. A text that stands for null is named as in: null 'n/a'`;
 
 /** What is settled before the first row is read. */
-export interface LoadPlan {
+interface LoadPlan {
   readonly settings: LoadSettings;
   readonly dialect: Dialect;
   readonly columns: readonly number[];

@@ -16,7 +16,7 @@ export interface LoadingContext extends IngestContext {
   columnDefault(table: Table, column: number): { readonly isVolatile: boolean; evaluate(): Value };
 }
 
-export interface InputSizes {
+interface InputSizes {
   readonly chunkBytes: number;
   /** Up to this size, and that of HEAD_BYTES, an input's rows are inserted one by one. */
   readonly smallInputBytes: number;

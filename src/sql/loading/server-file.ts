@@ -7,7 +7,7 @@ const READ_BYTES = 2 ** 20;
 const FROM_THE_CLIENT =
   'To load a file of your own, run the statement in jag, which sends the file, or use \\copy in psql.';
 
-export interface ServerFileAccess {
+interface ServerFileAccess {
   readonly isAdmin: boolean;
   /** The setting LOAD_DIRECTORY. */
   readonly loadDirectory: string | undefined;

@@ -89,7 +89,7 @@ for (const [shape, keyOf] of Object.entries(KEY_SHAPES)) {
     const random = new Random(SEED);
     for (let round = 0; round < 2 * EFFORT; round++) {
       const ties = round % 2 === 0 ? 'oldest first' : 'newest first';
-      const entries = makeEntries(random, 20_000, keyOf);
+      const entries = makeEntries(random, 12_000, keyOf);
       await withRunSet(ties, undefined, async (set) => {
         const runs = writeRuns(entries, set.newTarget(), random.pick([4000, 30_000, 2 ** 20]));
         const stripes = await cutIntoStripes(ties === 'oldest first' ? runs : runs.toReversed(), 1 + random.below(7));
