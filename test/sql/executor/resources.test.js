@@ -140,3 +140,12 @@ test.serial('batches shrink when their rows turn out to be costly', async (t) =>
   }
   t.true(counts[0] > counts[1] && counts[1] > counts[2]);
 });
+
+test.serial('batches grow although their consumer waits after each', async (t) => {
+  const counts = [];
+  for await (const { count } of bench.stream(series(2 ** 50))) {
+    if (counts.push(count) === 500 || count > counts[0]) break;
+    await new Promise((resolve) => setTimeout(resolve, 5));
+  }
+  t.true(counts.at(-1) > counts[0]);
+});
