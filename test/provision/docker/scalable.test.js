@@ -11,6 +11,17 @@ import {
 
 const WRITES = 300;
 
+/** Marks one brick's copy of a file as having writes that the other two lack, and lists it for healing. */
+const BLAME_THE_OTHERS = `
+import os, sys, uuid
+number = int(sys.argv[1])
+brick = f'/bricks/brick-{number}'
+for other in {0, 1, 2} - {number - 1}:
+    os.setxattr(f'{brick}/disputed', f'trusted.afr.jaguar-client-{other}', bytes([0, 0, 0, 1] + [0] * 8))
+gfid = uuid.UUID(bytes=os.getxattr(f'{brick}/disputed', 'trusted.gfid'))
+open(f'{brick}/.glusterfs/indices/xattrop/{gfid}', 'w')
+`;
+
 if (useLab()) {
   let deployment;
   let host;
@@ -71,6 +82,22 @@ if (useLab()) {
       inside(`gluster-${n}`, 'sh', '-c', `cd /bricks/brick-${n} && find data -type f -exec cksum {} + | sort`);
     await eventually(async () => (await contents(2)) === (await contents(1)));
     t.deepEqual(await deployment.sql('select count(*) from writes'), [String(WRITES)]);
+  });
+
+  test.serial('verify fails a file whose copies all blame each other', async (t) => {
+    await inside('server-1', 'sh', '-c', 'echo disputed >/mnt/jaguar/disputed');
+    await Promise.all([1, 2, 3].map((n) => inside(`gluster-${n}`, 'python3', '-c', BLAME_THE_OTHERS, String(n))));
+    const { failed, find } = await deployment.verify();
+    await inside('server-1', 'rm', '/mnt/jaguar/disputed');
+    t.deepEqual(failed, ['gluster heals']);
+    t.regex(find('gluster heals').message, /split brain/);
+  });
+
+  test.serial('check fails a host that has no FUSE', async (t) => {
+    const script = 'mount -t tmpfs tmpfs /dev && mknod -m 666 /dev/null c 1 3 && exec "$@" check';
+    const command = ['--mount', 'sh', '-c', script, 'sh', deployment.path('bin', 'jaguar-provision')];
+    const { stdout } = await host.run('unshare', command, { env: deployment.env, reject: false });
+    t.regex(stdout, /^fail +fuse .*\n +mend: .*modprobe/m);
   });
 
   test.serial('storage grows to six bricks while the server runs, and cannot shrink', async (t) => {

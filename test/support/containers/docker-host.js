@@ -10,9 +10,10 @@ import {
   rmdirSync,
   writeFileSync,
 } from 'node:fs';
-import { basename, join } from 'node:path';
+import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { execa } from 'execa';
+import { digestOf } from './cache.js';
 
 const START_TIMEOUT_MS = 120_000;
 
@@ -42,7 +43,7 @@ export class DockerHost {
   }
 
   get #cgroup() {
-    return `jaguar-test-${basename(join(this.directory, '..'))}-${basename(this.directory)}`;
+    return `jaguar-test-${digestOf(this.directory)}`;
   }
 
   /** Runs a program on this host: in its network, with its engine as the default. Takes execa's options. */
