@@ -1,6 +1,7 @@
 import type { Catalog } from '../../engine/catalog/catalog.js';
 import type { Engine } from '../../engine/engine.js';
 import type { Transaction } from '../../engine/write/transaction.js';
+import { abortable } from '../statements/abortable.js';
 import type { Demands } from '../statements/demands.js';
 import type { Identity } from './identity.js';
 import { Portals } from './portals.js';
@@ -65,9 +66,10 @@ export class SessionTransaction {
   /** It has ended even if this fails. */
   commit(signal: AbortSignal): Pending {
     const { snapshot } = this;
+    const isBlock = this.status !== 'idle';
     this.status = 'idle';
     const closed = this.portals.endTransaction();
-    if (snapshot?.hasChanges) return this.commitChanges(snapshot, closed, signal);
+    if (snapshot?.hasChanges) return this.commitChanges(snapshot, closed, isBlock, signal);
     this.discard(closed);
     this.end(true);
     return undefined;
@@ -92,10 +94,18 @@ export class SessionTransaction {
     await this.rollingBack;
   }
 
-  private async commitChanges(snapshot: Transaction, closed: Pending, signal: AbortSignal): Promise<void> {
+  private async commitChanges(
+    snapshot: Transaction,
+    closed: Pending,
+    isBlock: boolean,
+    signal: AbortSignal,
+  ): Promise<void> {
     let isCommitted = false;
     try {
       await closed;
+      // Since the block's last statement, another server may have taken the user's rights away.
+      const behind = isBlock ? this.engine.catchUp() : undefined;
+      if (behind !== undefined) await abortable(behind, signal);
       this.identity.checkUser(this.engine.catalog());
       for (const demands of this.writeDemands.values()) this.identity.authorize(demands);
       await snapshot.commit(signal);

@@ -26,10 +26,13 @@ export class StatementRunner {
     this.isCaughtUp = false;
   }
 
-  /** Wait for it before `describe` or `run`. `stale_reads` does not excuse a write, which could miss its rows. */
+  /**
+   * Wait for it before `describe` or `run`. `stale_reads` does not excuse a write, which could miss its rows,
+   * and having a snapshot excuses nothing, because the user's rights may have been changed on another server.
+   */
   catchUp(isForWrite: boolean): Pending {
-    const { engine, transaction, settings, interruption } = this.state;
-    if (this.isCaughtUp || transaction.hasSnapshot || (settings.active.staleReads && !isForWrite)) return undefined;
+    const { engine, settings, interruption } = this.state;
+    if (this.isCaughtUp || (settings.active.staleReads && !isForWrite)) return undefined;
     this.isCaughtUp = true;
     const pending = engine.catchUp();
     return pending && abortable(pending, interruption.signal);

@@ -204,7 +204,7 @@ test("an error's position counts characters", async (t) => {
   t.is((await failure(t, () => session.query("select '😀😀', nope"), '42703')).fields.position, 14);
 });
 
-test('in a cluster a statement first catches up, unless it has a snapshot or may read stale rows', async (t) => {
+test('in a cluster a statement first catches up, unless it may read stale rows', async (t) => {
   const { sql, session, run } = await setUp(t);
   let catchUps = 0;
   sql.engineHost.engine.catchUp = async () => void catchUps++;
@@ -217,8 +217,10 @@ test('in a cluster a statement first catches up, unless it has a snapshot or may
   t.deepEqual([await query('select s from t where id = 1'), await query('select s from t where id > 1')], [1, 1]);
   t.deepEqual(
     [await query('begin'), await query('table t'), await query('table t'), await query('commit')],
-    [0, 1, 0, 0],
+    [0, 1, 1, 0],
   );
+  await session.query('begin; delete from t where id = 3');
+  t.is(await query('commit'), 1);
   await session.query('set stale_reads = on');
   t.deepEqual([await query('table t'), await query('delete from t where id = 1')], [0, 1]);
   t.is(await counted(() => run('select s from t where id = $1', [2])), 0);
