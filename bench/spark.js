@@ -1,9 +1,12 @@
 // Times the same Spark jobs on Jaguar and on PostgreSQL: node bench/spark.js [ROWS] [ROUNDS]
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { compileForSpark } from '../test/support/java.js';
 import { startPostgres } from '../test/support/postgres.js';
 import { scratchDirectory } from '../test/support/scratch.js';
 import { startServer } from '../test/support/server.js';
+import { median } from './measure.js';
 
 const [rowCount = 3_000_000, rounds = 7] = process.argv.slice(2).map(Number);
 /** The JVM compiles Spark and the drivers during these. */
@@ -29,12 +32,16 @@ async function fill(client) {
   await client.end();
 }
 
-function urlOf(scheme, { host, port, database, user, password = '' }) {
+function urlOf(scheme, { host, port, database, user }, password) {
   return `jdbc:${scheme}://${host}:${port}/${database}?${new URLSearchParams({ user, password })}`;
 }
 
-function median(values) {
-  return values.toSorted((a, b) => a - b)[values.length >> 1];
+/** Spark opens a connection for each partition, so both servers must charge the same for a login. */
+async function requirePassword(client, { dataDirectory }, password) {
+  await client.query(`alter user postgres password ${client.escapeLiteral(password)}`);
+  writeFileSync(join(dataDirectory, 'pg_hba.conf'), 'host all all 127.0.0.1/32 scram-sha-256\n');
+  await client.query('select pg_reload_conf()');
+  await client.end();
 }
 
 function report(output) {
@@ -58,7 +65,10 @@ const jaguar = await startServer();
 const postgres = await startPostgres(POSTGRES_SETTINGS);
 try {
   for (const { connection } of [jaguar, postgres]) await fill(await jaguar.connect(connection));
-  const env = { JDBC_URLS: `${urlOf('jaguar', jaguar.connection)} ${urlOf('postgresql', postgres.connection)}` };
+  const { password } = jaguar;
+  await requirePassword(await jaguar.connect(postgres.connection), postgres, password);
+  const urls = [urlOf('jaguar', jaguar.connection, password), urlOf('postgresql', postgres.connection, password)];
+  const env = { JDBC_URLS: urls.join(' ') };
   const args = ['-Xmx4g', 'SparkBench', rowCount, WARM_UP_ROUNDS + rounds];
   report((await runSpark(args, { env, cwd: scratchDirectory() })).stdout);
 } finally {
