@@ -24,8 +24,8 @@ const TUNING = {
   'performance.write-behind': 'on',
   // Writes need two bricks of three, so two halves of a split network cannot both go on.
   'cluster.quorum-type': 'auto',
-  // A silently dead brick stalls every file call for this many seconds. The default is 42.
-  'network.ping-timeout': '5',
+  // A silently dead brick stalls every file call for up to twice this many seconds. The default is 42.
+  'network.ping-timeout': '4',
   // After growth, files are not where their names hash to, so a miss must ask every replica set.
   'cluster.lookup-optimize': 'off',
   'storage.owner-uid': String(CONTAINER_UID),

@@ -9,7 +9,11 @@ import type { PartialTopology, TopologyHost } from './topology.js';
 /** Reads a topology in YAML, or a `host.conf`. Relative paths in it start at its directory. */
 export function readTopologyFile(file: string): PartialTopology {
   if (!existsSync(file)) throw new ProvisionError(`the topology file ${file} does not exist`, 'Check the path.');
-  if (file.endsWith('.conf')) return { hosts: readHostsFile(file) };
+  if (/\.conf$/i.test(file)) {
+    const hosts = readHostsFile(file);
+    if (hosts.length === 0) throw invalidFile(file, ['it lists no host']);
+    return { hosts };
+  }
 
   const topology = parseYaml(readConfigText(file), file);
   const directory = dirname(file);

@@ -72,6 +72,7 @@ test('host.conf lists an address a line, with comments and an optional endpoint'
 test('a bad line of host.conf is named', (t) => {
   t.throws(() => read('db1\n\ndb2,db3', 'host.conf'), { message: /line 3: / });
   t.throws(() => read('db1\ndb2 db3 db4', 'host.conf'), { message: /line 2: expected one host/ });
+  t.throws(() => read('# nobody', 'HOST.CONF'), { message: /lists no host/ });
 });
 
 test('a missing file is named', (t) => {
