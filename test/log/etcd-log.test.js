@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
-import { mkdirSync } from 'node:fs';
+import { mkdirSync, readFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -9,6 +9,7 @@ import { LogTrimmed } from '#dist/log/commit-log.js';
 import { EtcdClient } from '#dist/log/etcd/etcd-client.js';
 import { beneath } from '#dist/log/etcd/etcd-keys.js';
 import { EtcdLog } from '#dist/log/etcd/etcd-log.js';
+import { ensureCertificate } from '#dist/provision/secrets/issue-certificates.js';
 import { openEngine, TINY } from '../support/engine.js';
 import { ETCD, startEtcd } from '../support/etcd.js';
 import { freePort } from '../support/postgres.js';
@@ -141,6 +142,43 @@ if (requires({ etcd: ETCD })) {
     t.teardown(() => log.close());
     log.client.member = 0;
     t.regex(await log.claimClusterId(), /^[0-9a-f]{16}$/);
+  });
+
+  test.serial('over mutual TLS, each side must know the other', async (t) => {
+    const directory = scratchDirectory();
+    await ensureCertificate(directory, 'secret'.repeat(8), {
+      authority: 'etcd',
+      name: 'both',
+      hostNames: ['127.0.0.1'],
+    });
+    const files = ['etcd-ca.crt', 'both.crt', 'both.key'].map((name) => join(directory, name));
+    const [ca, cert, key] = files.map((file) => readFileSync(file));
+    const endpoint = `https://127.0.0.1:${await freePort()}`;
+    const [member] = (await etcdFor(t)).members;
+    await member.kill();
+    member.flags = {
+      'listen-client-urls': `${member.clientUrl},${endpoint}`,
+      'client-cert-auth': true,
+      'trusted-ca-file': files[0],
+      'cert-file': files[1],
+      'key-file': files[2],
+    };
+    member.start();
+    await until(() => member.isHealthy());
+    const open = (tls) => {
+      const log = new EtcdLog({ endpoints: [endpoint], tls });
+      t.teardown(() => log.close());
+      return log;
+    };
+    const log = open({ ca, cert, key });
+    await log.claimClusterId();
+    const large = randomBytes(2_500_000);
+    await log.append(0, large);
+    t.true(large.equals((await entriesOf(log, 1))[0]));
+    await Promise.all([
+      t.throwsAsync(open({ cert, key }).head(), { code: '57P03', message: /certificate/ }),
+      t.throwsAsync(open({ ca }).head(), { code: '57P03' }),
+    ]);
   });
 
   test.serial('servers share one database, and etcd does not grow with the writes', async (t) => {

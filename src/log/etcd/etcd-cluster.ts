@@ -9,6 +9,8 @@ const COMPACT_EVERY_MS = 30_000;
 
 /** Liveness from leases, and wake-ups from a watch on the head. */
 export class EtcdCluster implements Cluster {
+  /** The position that this server is trying to append at. The answer will say what is there, so it needs no wake-up. */
+  appendingAt: number | undefined;
   private announced: { server: string; lease: Int64; oldestPosition?: number } | undefined;
   private readonly listeners = new Set<(position: number) => void>();
   private stopWatch: (() => void) | undefined;
@@ -60,7 +62,9 @@ export class EtcdCluster implements Cluster {
       ({ canceled, events }) => {
         if (canceled) this.stopWatch?.();
         const last = events.at(-1);
-        if (last !== undefined) for (const wake of this.listeners) wake(Number(last.pair.value.toString()));
+        const position = last && Number(last.pair.value.toString());
+        if (position === undefined || position === this.appendingAt) return;
+        for (const wake of this.listeners) wake(position);
       },
       () => {
         this.stopWatch = undefined;

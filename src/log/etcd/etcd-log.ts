@@ -129,6 +129,7 @@ export class EtcdLog implements CommitLog {
     const request = this.appendRequest(position, bytes.subarray(0, PART_BYTES));
     const startMs = performance.now();
     let isInDoubt = false;
+    this.cluster.appendingAt = position;
     try {
       // Sending it again is safe: only one copy can pass the compare, and the others find its id.
       const response = await this.client.call(TXN, request, () => {
@@ -150,6 +151,8 @@ export class EtcdLog implements CommitLog {
       if ((error as SqlError).code === SqlState.diskFull && (await this.holds(position, id)))
         return { kind: 'appended' };
       throw isInDoubt ? unknownOutcome((error as Error).message) : error;
+    } finally {
+      this.cluster.appendingAt = undefined;
     }
   }
 

@@ -43,8 +43,9 @@ export class GrpcConnection {
       this.isConnected = true;
       if (!this.session.destroyed) this.session.setLocalWindowSize(WINDOW_BYTES);
     });
-    this.session.on('error', (error: NodeJS.ErrnoException) => {
-      this.failure ??= error.message || error.code;
+    this.session.on('error', (error: NodeJS.ErrnoException & { reason?: string }) => {
+      // OpenSSL's message is a dump of where it failed, and that of several addresses tried at once is empty.
+      this.failure ??= error.reason ?? (error.message || error.code);
     });
   }
 

@@ -35,6 +35,7 @@ const UNBALANCED = `
 
 /** The rest between two operations of one client, which leaves two cores enough to run the cluster. */
 const REST_MS = { transfer: 50, insert: 50, increment: 50, load: 1500, look: 30, readCounter: 30, audit: 1000 };
+const RECONNECT_REST_MS = 500;
 export const WRITE_KINDS = ['transfer', 'insert', 'increment', 'load'];
 
 async function firstValue(client, sql, parameters) {
@@ -97,7 +98,7 @@ export class Workload {
         if (client.transactionStatus !== 'idle') await client.query('rollback').catch(() => {});
       }
       this.history.push(operation);
-      await sleep(this.restMs[kind] ?? 0);
+      await sleep(operation.code === '08001' ? RECONNECT_REST_MS : (this.restMs[kind] ?? 0));
     }
   }
 
