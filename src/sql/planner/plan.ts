@@ -154,7 +154,7 @@ export interface JoinNode extends PlanNode {
 
 /**
  * Streams two sorted inputs, and keeps the left one's order. Left rows without a null key come in ascending order
- * of `leftKeys`. The keys of `right` are the leading columns of its tree, all ascending, so it can seek past gaps.
+ * of `leftKeys`. `right` scans a table forwards and its keys are that table's whole key, so it can seek past gaps.
  */
 export interface MergeJoinPlan extends JoinNode {
   readonly kind: 'merge join';
