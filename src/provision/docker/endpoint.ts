@@ -33,6 +33,8 @@ export async function endpointOf({ docker, certificates }: HostPlan): Promise<En
       DOCKER_CONTEXT: undefined,
       DOCKER_TLS_VERIFY: tlsDirectory && '1',
       DOCKER_CERT_PATH: tlsDirectory,
+      // docker-compose lets these take the place of the engine's own authority.
+      ...(tlsDirectory && { REQUESTS_CA_BUNDLE: undefined, CURL_CA_BUNDLE: undefined }),
     },
   };
 }

@@ -40,6 +40,8 @@ async function startMachines(t, network) {
       'infinity',
     );
     t.teardown(() => host.docker('rm', '--force', name));
+    // The one thing in that image that a plain installation of GlusterFS lacks.
+    await host.docker('exec', name, 'rm', '/run/glusterd.socket');
     const as = (user) => (script) =>
       host.docker('exec', `--user=${user}`, '--workdir=/tmp', name, 'bash', '-ec', script);
     const address = await host.docker(
