@@ -171,10 +171,6 @@ if (useLab()) {
     const errors = history.filter(({ outcome, code }) => outcome !== 'done' && !EXPECTED_CODES.includes(code));
     t.deepEqual([...new Set(errors.map(({ code, message }) => `${code}: ${message}`))], []);
     t.regex((await deployment.run('jadmin', ['check'])).stdout, /every checksum is right/);
-    if (process.env.DUMP) (await import('node:fs')).writeFileSync(process.env.DUMP, JSON.stringify(history));
-    if (process.env.DUMP)
-      for (const s of SERVERS)
-        (await import('node:fs')).writeFileSync(`${process.env.DUMP}.${s}`, await machines.log(s));
   });
 
   test.serial('without a quorum statements fail and say why, stale reads go on, and service resumes', async (t) => {

@@ -4,7 +4,7 @@ import { ByteWriter } from '../../types/byte-writer.js';
 import { SqlError, SqlState } from '../../types/sql-error.js';
 import { decodeCheckpoint, encodeCheckpoint } from '../checkpoint-format.js';
 import { type AppendResult, type Checkpoint, type CommitLog, type LogEntry, LogTrimmed } from '../commit-log.js';
-import { FRAME_HEADER_BYTES, FRAME_ID_BYTES, readFrame, writeFrame } from '../frame.js';
+import { FRAME_HEADER_BYTES, FRAME_ID_BYTES, writeFrame } from '../frame.js';
 import { unknownOutcome } from '../unknown-outcome.js';
 import { EtcdClient } from './etcd-client.js';
 import { EtcdCluster } from './etcd-cluster.js';
@@ -20,30 +20,15 @@ import {
   positionsIn,
 } from './etcd-keys.js';
 import type { EtcdOptions } from './etcd-options.js';
-import {
-  hasValue,
-  hasValueBelow,
-  isAbsent,
-  type Pair,
-  pairsOf,
-  TXN,
-  type TxnRequest,
-  type TxnResponse,
-} from './etcd-protocol.js';
+import { entriesOf, headOf, idAt, positionIn, WRITER_BYTES, type WrittenEntry, writerOf } from './etcd-page.js';
+import { PART_BYTES, readParts, writeParts } from './etcd-parts.js';
+import { hasValue, hasValueBelow, isAbsent, pairsOf, TXN, type TxnRequest, type TxnResponse } from './etcd-protocol.js';
 import { Turns } from './turns.js';
 
-/** etcd takes 1.5 MiB in a request. */
-const PART_BYTES = 2 ** 20;
 /** Entries vary from bytes to a megabyte, so a read starts with few and takes more while they prove small. */
 const FIRST_PAGE_ENTRIES = 16;
 const MAX_PAGE_ENTRIES = 256;
 const SMALL_PAGE_BYTES = 2 ** 18;
-/** An entry's id begins with this many bytes that name its writer, and ends with a count. */
-const WRITER_BYTES = 4;
-
-interface WrittenEntry extends LogEntry {
-  readonly writer: string;
-}
 
 /** The commit log of a cluster, laid out as etcd-keys.ts says. */
 export class EtcdLog implements CommitLog {
@@ -91,7 +76,7 @@ export class EtcdLog implements CommitLog {
       const [position, id] = await this.checkpointName();
       if (id === undefined) return undefined;
       const checkpoint = decodeCheckpoint(
-        await this.readParts('checkpoint-part', position, id),
+        await readParts(this.client, 'checkpoint-part', position, id),
         'the checkpoint in etcd',
       );
       if (checkpoint !== undefined) return checkpoint;
@@ -105,7 +90,7 @@ export class EtcdLog implements CommitLog {
     for (let next = from, count = FIRST_PAGE_ENTRIES; ; ) {
       const page = await this.client.get(logFrom(next, count));
       const head = headOf(page, next - 1);
-      const entries = await this.entriesOf(page, next);
+      const entries = await entriesOf(this.client, page, next);
       if (entries.length === 0 && next <= head) throw new LogTrimmed(next);
       yield* entries;
       this.noteWriters(entries);
@@ -124,7 +109,7 @@ export class EtcdLog implements CommitLog {
     const frame = new ByteWriter(FRAME_HEADER_BYTES + payload.length);
     writeFrame(frame, position, id, payload);
     const bytes = frame.bytes.subarray(0, frame.length);
-    await this.writeParts(bytes.subarray(PART_BYTES), 'log-part', digitsOf(position), id.toString('hex'));
+    await writeParts(this.client, bytes.subarray(PART_BYTES), 'log-part', digitsOf(position), id.toString('hex'));
 
     const request = this.appendRequest(position, bytes.subarray(0, PART_BYTES));
     const startMs = performance.now();
@@ -142,7 +127,7 @@ export class EtcdLog implements CommitLog {
       if (winner !== undefined) isInDoubt = false;
       if (isInDoubt) throw new Error('the log was trimmed before the entry could be looked for');
       headOf(page, expectedHead);
-      const entries = await this.entriesOf(page, position);
+      const entries = await entriesOf(this.client, page, position);
       this.turns.lost(performance.now() - startMs);
       this.noteWriters(entries);
       return { kind: 'behind', entries };
@@ -162,7 +147,7 @@ export class EtcdLog implements CommitLog {
     const [currentPosition, , keptFrom = '0'] = await this.checkpointName();
     if (currentPosition >= position) return;
     const id = randomBytes(FRAME_ID_BYTES).toString('hex');
-    await this.writeParts(encodeCheckpoint(checkpoint), 'checkpoint-part', position, id);
+    await writeParts(this.client, encodeCheckpoint(checkpoint), 'checkpoint-part', position, id);
     const { header } = await this.client.call(TXN, {
       when: [hasValueBelow(CHECKPOINT_KEY, Buffer.from(position))],
       success: [
@@ -224,67 +209,8 @@ export class EtcdLog implements CommitLog {
     for (const { position, writer } of entries) if (writer !== this.writer) this.turns.saw(position, writer);
   }
 
-  /** The entries that follow on from `from` with no gap. */
-  private async entriesOf(pairs: readonly Pair[], from: number): Promise<WrittenEntry[]> {
-    const entries: WrittenEntry[] = [];
-    for (const { key, value } of pairs) {
-      const position = from + entries.length;
-      if (!key.equals(keyOf('log', digitsOf(position)))) break;
-      let frame = readFrame(value, 0);
-      if (frame !== undefined && frame.end > value.length) {
-        const rest = await this.readParts('log-part', digitsOf(position), frame.id.toString('hex'));
-        if (rest.length === 0) break;
-        frame = readFrame(Buffer.concat([value, rest]), 0);
-      }
-      if (frame?.payload === undefined || frame.position !== position)
-        throw damaged(`${key} in etcd`, 'it fails its checksum');
-      entries.push({ position, payload: frame.payload, writer: writerOf(frame.id) });
-    }
-    return entries;
-  }
-
   private async checkpointName(): Promise<string[]> {
     const [pair] = await this.client.get({ key: CHECKPOINT_KEY });
     return (pair?.value.toString() ?? '').split('/');
   }
-
-  private async writeParts(bytes: Buffer, ...path: readonly string[]): Promise<void> {
-    for (let at = 0; at < bytes.length; at += PART_BYTES) {
-      const put = { key: keyOf(...path, digitsOf(at)), value: bytes.subarray(at, at + PART_BYTES) };
-      await this.client.call(TXN, { success: [{ put }] });
-    }
-  }
-
-  private async readParts(...path: readonly string[]): Promise<Buffer> {
-    const pairs = await this.client.get(beneath(...path));
-    return Buffer.concat(pairs.map(({ value }) => value));
-  }
-}
-
-function writerOf(id: Buffer): string {
-  return id.toString('hex', 0, WRITER_BYTES);
-}
-
-/** The id of the entry at `position`, if the page begins with it. */
-function idAt(position: number, [first]: readonly Pair[]): Buffer | undefined {
-  const frame = first && readFrame(first.value, 0);
-  return frame?.position === position ? frame.id : undefined;
-}
-
-function positionIn(head: Pair | undefined): number {
-  return Number(head?.value.toString() ?? 0);
-}
-
-/** Infinite if the page stops short of the head. A head behind what this server has applied means that etcd has lost commits. */
-function headOf(page: readonly Pair[], applied: number): number {
-  const last = page.at(-1);
-  const head = last === undefined || last.key.equals(HEAD_KEY) ? positionIn(last) : Number.POSITIVE_INFINITY;
-  if (head >= applied) return head;
-  throw new SqlError(
-    SqlState.dataCorrupted,
-    `etcd's log ends at entry ${head}, but this server has seen entry ${applied}`,
-    {
-      hint: 'etcd was emptied or restored from an old snapshot. Restore a Jaguar backup into a new deployment.',
-    },
-  );
 }
