@@ -150,6 +150,12 @@ export class TestTable {
     return rows;
   }
 
+  /** A test that makes many tables drops them, or each commit would copy an ever larger catalog. */
+  drop() {
+    const { databaseId: id } = this.engine.catalog().object(this.id);
+    return this.engine.transact((transaction) => transaction.changeCatalog({ kind: 'database', id, object: null }));
+  }
+
   get temporaryFiles() {
     return readdirSync(this.engine.scratchDirectory);
   }

@@ -77,7 +77,8 @@ export abstract class CopyScanner extends RowScanner {
   /** Reads what follows a `\.`. */
   protected endMarkerAt(after: number): ScanResult {
     const found = this.lineEndAt(after);
-    if (found === undefined) return this.malformed('end-of-copy marker corrupt');
+    const isHalfBreak = this.lineEnd === '\r\n' && found === '\r' && this.text.bytes[after + 1] !== CR;
+    if (found === undefined || isHalfBreak) return this.malformed('end-of-copy marker corrupt');
     if (found === (this.lineEnd ?? found)) return 'end marker';
     return this.malformed('end-of-copy marker does not match previous newline style');
   }

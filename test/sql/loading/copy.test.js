@@ -101,6 +101,7 @@ if (requires({ PostgreSQL: POSTGRES_BIN })) {
         const way = round % 4 === 0 ? { sizes: inBulk(1 + random.below(20)), pieceBytes: 1 + random.below(9) } : {};
         const actual = await table.copy(input, options, way).then(() => table.rows(), faultOf);
         t.deepEqual(actual, expected, JSON.stringify({ input, options }));
+        await table.drop();
         outcomes[Array.isArray(expected) ? 'rows' : 'errors']++;
       }
       t.true(outcomes.rows > 100 && outcomes.errors > 30, JSON.stringify(outcomes));
@@ -154,6 +155,7 @@ if (requires({ PostgreSQL: POSTGRES_BIN })) {
     ['from stdin (encoding latin1)', Buffer.from('1\tZo\xeb\t2\n', 'latin1')],
     ['from stdin', Buffer.from('1\tZo\xeb\t2\n', 'latin1')],
     ['from stdin', ''],
+    ['from stdin', '1\ta\t2\r\n\\.\rx\r\n'],
     ['from stdin', '1\ta\t2\n2\tb\t4o\n'],
     ['from stdin', '1\ttoo long\t2\n'],
     ['from stdin', 'x\ta\n'],

@@ -71,6 +71,8 @@ async function outcomeOf(file, options, way) {
     if (!(error instanceof SqlError) || error.code === 'XX000') throw error;
     // A file with several faults may be refused for any of them.
     return { rows: table.rows() };
+  } finally {
+    await table.drop();
   }
 }
 
