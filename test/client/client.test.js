@@ -121,6 +121,8 @@ test('a signal cancels the statement and no other, however early it comes', asyn
   for (const delayMs of [0, 1, 30]) {
     const signal = AbortSignal.timeout(delayMs);
     await t.throwsAsync(client.query(`select count(*) from ${ENDLESS}`, [], { signal }), { code: '57014' });
+    const flood = client.query(`select * from ${ENDLESS}`, [], { signal: AbortSignal.timeout(delayMs) });
+    await t.throwsAsync(flood, { code: '57014' });
     t.is(await countOf(client, 'generate_series(1, 300000)'), 300_000);
   }
 });

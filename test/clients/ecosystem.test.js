@@ -53,7 +53,8 @@ if (requires({ PostgreSQL: POSTGRES_BIN })) {
             client.query({ text: 'select v from typed where id >= $1 order by id', values: [0], binary });
           return [await select(false), await select(true)].map(({ rows, rowCount, fields: [field] }) => {
             return {
-              rows,
+              // Its binary dates carry methods of their own, which no two share.
+              values: rows.map(({ v }) => (v instanceof Date ? v.getTime() : v)),
               rowCount,
               oid: field.dataTypeID,
               size: field.dataTypeSize,

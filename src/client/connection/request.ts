@@ -40,6 +40,7 @@ export class Request implements Submittable {
   hasDiscarded = false;
 
   #isDiscarding = false;
+  #isHeld = false;
   #waitingFor: Promise<void> | undefined;
 
   constructor(
@@ -70,8 +71,24 @@ export class Request implements Submittable {
       this.#endData(() => this.sender.sendCopyFail(reason.message));
     } else if (this.#waitingFor !== undefined) {
       this.#isDiscarding = true;
-      this.sender.stream.resume();
+      this.#regulate();
     }
+  }
+
+  /** Reads nothing until `work` is done, since a flood of rows would leave the event loop no turn to do it. */
+  async holdDuring(work: Promise<void>): Promise<void> {
+    this.#isHeld = true;
+    this.#regulate();
+    await work;
+    this.#isHeld = false;
+    this.#regulate();
+  }
+
+  /** Leaves the socket flowing for the next request. */
+  end(): void {
+    this.onAbandoned = undefined;
+    this.#waitingFor = undefined;
+    this.#regulate();
   }
 
   handleRowDescription({ fields }: { fields: FieldDef[] }): void {
@@ -144,14 +161,19 @@ export class Request implements Submittable {
     }
   }
 
+  #regulate(): void {
+    if (this.#isHeld || (this.#waitingFor !== undefined && !this.#isDiscarding)) this.sender.stream.pause();
+    else this.sender.stream.resume();
+  }
+
   #pauseUntil(room: Promise<void>): void {
     this.#waitingFor = room;
-    this.sender.stream.pause();
+    this.#regulate();
     room.then(
       () => {
         if (this.#waitingFor !== room) return;
         this.#waitingFor = undefined;
-        this.sender.stream.resume();
+        this.#regulate();
       },
       (error) => this.#abandon(error),
     );
@@ -160,7 +182,7 @@ export class Request implements Submittable {
   #abandon(error: unknown): void {
     this.error ??= error instanceof Error ? error : new JaguarError(ClientState.canceled, String(error));
     this.#isDiscarding = true;
-    this.sender.stream.resume();
+    this.#regulate();
     this.onAbandoned?.();
   }
 }

@@ -60,12 +60,14 @@ export class ServerConnection {
   async run(plan: RequestPlan, sink: ResultSink, signal?: AbortSignal): Promise<Request> {
     const sender = this.#client.connection as unknown as MessageSender;
     const request = new Request(sender, plan, sink);
+    let hasEnded = false;
     let canceling: Promise<void> | undefined;
     let repeat: NodeJS.Timeout | undefined;
     const cancel = (delayMs: number): void => {
       request.interrupt(canceledError());
-      canceling = (canceling ?? Promise.resolve()).then(() => sendCancel(this.address, this.#cancelKey));
-      repeat = setTimeout(cancel, delayMs, delayMs * 2);
+      canceling = request.holdDuring(sendCancel(this.address, this.#cancelKey)).then(() => {
+        if (!hasEnded) repeat = setTimeout(cancel, delayMs, delayMs * 2);
+      });
     };
     const stop = (): void => {
       if (canceling === undefined) cancel(FIRST_CANCEL_REPEAT_MS);
@@ -74,17 +76,14 @@ export class ServerConnection {
     signal?.addEventListener('abort', stop);
 
     await new Promise<void>((resolve) => {
-      this.#onRequestEnd = () => {
-        this.#onRequestEnd = undefined;
-        request.onAbandoned = undefined;
-        signal?.removeEventListener('abort', stop);
-        clearTimeout(repeat);
-        resolve();
-      };
+      this.#onRequestEnd = resolve;
       this.#client.query(request);
     });
-    sender.stream.resume();
-    if (canceling !== undefined && !this.isLost) await canceling;
+    hasEnded = true;
+    clearTimeout(repeat);
+    signal?.removeEventListener('abort', stop);
+    request.end();
+    if (!this.isLost) await canceling;
     return request;
   }
 

@@ -44,6 +44,17 @@ public final class JaguarDialect extends JdbcDialect {
     JdbcDialects.registerDialect(new JaguarDialect());
   }
 
+  /** An equal dialect replaces the one registered before. Given two, Spark would ignore most methods of both. */
+  @Override
+  public boolean equals(Object other) {
+    return other != null && other.getClass().getName().equals(getClass().getName());
+  }
+
+  @Override
+  public int hashCode() {
+    return getClass().getName().hashCode();
+  }
+
   @Override
   public boolean canHandle(String url) {
     return url.startsWith(JaguarUrl.SCHEME);
