@@ -39,16 +39,13 @@ if (useLab()) {
   test.after.always(() => workload?.stop());
 
   /** Waits until each of these servers has acknowledged every kind of write, begun from now on. */
-  function writesThrough(servers) {
-    const [from, fromMs] = [workload.history.length, performance.now()];
-    return until(() => {
-      const done = workload.history
-        .slice(from)
-        .filter(({ outcome, startMs }) => outcome === 'done' && startMs > fromMs);
-      return servers.every((server) =>
-        WRITE_KINDS.every((kind) => done.some((o) => o.server === server && o.kind === kind)),
-      );
-    }, PATIENCE_MS);
+  async function writesThrough(servers) {
+    const fromMs = performance.now();
+    const idle = () => workload.idleWriters(servers, fromMs);
+    await until(() => idle().length === 0, PATIENCE_MS).catch(async () => {
+      const logs = await Promise.all(servers.map(async (server) => (await machines.log(server)).slice(-3000)));
+      throw new Error(`these clients are not served: ${JSON.stringify(idle())}\n${logs.join('\n\n')}`);
+    });
   }
 
   /** Breaks a node, sees the rest write on, runs `meanwhile`, repairs the node, and sees all write again. */
@@ -106,7 +103,7 @@ if (useLab()) {
     });
     const file = join(native.home.root, 'native.backup');
     await load.start();
-    await until(() => WRITE_KINDS.every((kind) => load.history.some((o) => o.kind === kind && o.outcome === 'done')));
+    await until(() => load.idleWriters(['native'], 0).length === 0);
     const beganMs = performance.now();
     await native.run('jadmin', ['backup', file], { reject: true }).finally(() => load.stop());
 

@@ -82,6 +82,30 @@ test('a write loses to a change of its table, and an index build to a write', as
   await t.throwsAsync(builder.commit(), { code: '40001' });
 });
 
+test('a large commit is not starved by other large commits that overtake each of its checks', async (t) => {
+  const host = await hostFor(t);
+  const { engine } = host;
+  const rivals = [];
+  const overtake = async () => {
+    const { commits } = host.status();
+    rivals.push(engine.transact((transaction) => swell(transaction, 1000 * (rivals.length + 2))));
+    let looks = 0;
+    await until(() => host.status().commits > commits || (host.status().waitingCommits > 0 && ++looks > 20));
+  };
+  const slow = engine.begin();
+  await swell(slow, 1000);
+  await overtake();
+  const check = slow.conflictsBetween.bind(slow);
+  slow.conflictsBetween = async (...args) => {
+    if (rivals.length < 20) await overtake();
+    return check(...args);
+  };
+  await slow.commit();
+  t.true(rivals.length < 20);
+  await Promise.all(rivals);
+  t.is((await readTable(engine, 't')).length, 10 + 400 * (1 + rivals.length));
+});
+
 test('slow work is not starved by quick writers, and a writer that waits for it can be cancelled', async (t) => {
   const host = await hostFor(t);
   const { engine } = host;

@@ -26,6 +26,8 @@ import { WriteSet } from './write-set.js';
 
 /** PostgreSQL's own objects have the OIDs below this. */
 const FIRST_OBJECT_ID = 16384;
+/** A commit that is overtaken by new runs this often reserves its tables, or quicker loads could outrun it for ever. */
+const RECHECKS_BEFORE_RESERVING = 2;
 const sections = new ByteWriter();
 
 /** What the transactions of one thread have in common. */
@@ -218,15 +220,21 @@ export class SnapshotTransaction implements Transaction, RowTarget {
     const { host, snapshots } = this.context;
     let outcome = await host.commit(request, signal);
     const held = [this.snapshot];
+    let ownReservation: string | undefined;
     try {
-      while (outcome === 'unchecked') {
+      for (let rechecks = 0; outcome === 'unchecked'; rechecks++) {
+        if (rechecks === RECHECKS_BEFORE_RESERVING && this.reservation === undefined) {
+          ownReservation = await host.reserve(this.changedTableIds(), signal);
+        }
         held.push(snapshots.take());
         if (await this.conflictsBetween(held[0], held[1], signal)) throw lostRace();
         held.shift()?.release();
-        outcome = await host.commit({ ...request, checkedThrough: held[0].position }, signal);
+        const reservation = this.reservation ?? ownReservation;
+        outcome = await host.commit({ ...request, checkedThrough: held[0].position, reservation }, signal);
       }
     } finally {
       for (const snapshot of held) snapshot.release();
+      if (ownReservation !== undefined) host.release(ownReservation).catch(() => {});
     }
     if (outcome === 'conflict') throw lostRace();
   }

@@ -16,5 +16,4 @@ export async function assertSuitesPass(t, deployment, servers) {
   const { exitCode, all } = await execa('ava', SUITES, { cwd: ROOT, preferLocal: true, env, all: true, reject: false });
   t.is(exitCode, 0, all);
   t.log(/\d+ tests passed/.exec(all)[0]);
-  if (process.env.DUMP) console.log(all);
 }

@@ -55,6 +55,7 @@ export class Workload {
   #latest = new Map();
   #isRunning = true;
   #loops = [];
+  #writers = [];
 
   /** `connect(server)` gives a client of that server alone, which reconnects by itself. */
   constructor({ servers, connect, rowsPerLoad, restMs = REST_MS }) {
@@ -73,6 +74,11 @@ export class Workload {
     await Promise.all(this.#loops);
   }
 
+  /** The writers on these servers that have had no write acknowledged that began after `fromMs`, each with its last attempt. */
+  idleWriters(servers, fromMs) {
+    return this.#writers.filter(({ server, servedFromMs }) => servers.includes(server) && !(servedFromMs > fromMs));
+  }
+
   /** What one server holds, for the checker. Call it after `stop`. */
   async contents(server) {
     const client = await this.connect(server);
@@ -86,6 +92,8 @@ export class Workload {
   }
 
   async #loop(kind, server, client) {
+    const progress = { kind, server };
+    if (WRITE_KINDS.includes(kind)) this.#writers.push(progress);
     while (this.#isRunning) {
       const operation = { kind, server, startMs: performance.now() };
       try {
@@ -98,6 +106,8 @@ export class Workload {
         if (client.transactionStatus !== 'idle') await client.query('rollback').catch(() => {});
       }
       this.history.push(operation);
+      progress.last = operation;
+      if (operation.outcome === 'done') progress.servedFromMs = operation.startMs;
       await sleep(operation.code === '08001' ? RECONNECT_REST_MS : (this.restMs[kind] ?? 0));
     }
   }
