@@ -72,7 +72,7 @@ class SshAgent extends Agent {
   }
 
   override createConnection(): Duplex {
-    const options = ['-o', 'BatchMode=yes', '-o', 'ConnectTimeout=20'];
+    const options = ['-o', 'BatchMode=yes', '-o', 'ConnectTimeout=10'];
     const ssh = spawn('ssh', [...options, '--', this.url, 'docker', 'system', 'dial-stdio']);
     let complaint = '';
     ssh.stderr.on('data', (text) => {

@@ -6,7 +6,7 @@ import { ProvisionError } from '../provision-error.js';
 import { lastLines } from '../run-program.js';
 import { type Endpoint, endpointOf } from './endpoint.js';
 
-const CONNECT_TIMEOUT_MS = 30_000;
+const CONNECT_TIMEOUT_MS = 15_000;
 const EXEC_TIMEOUT_MS = 30_000;
 const MAX_OUTPUT_BYTES = 1 << 20;
 const PROJECT_LABEL = 'com.docker.compose.project';
@@ -30,14 +30,17 @@ export class Engine {
     const endpoint = await endpointOf(host);
     const api = new Docker(endpoint.options);
     try {
-      await withDeadline(api.ping(), CONNECT_TIMEOUT_MS);
+      // dockerode's types leave the signal out. Without it, a pending connection would keep this process alive.
+      const abortable: { ping(options: { abortSignal: AbortSignal }): Promise<unknown> } = api;
+      await abortable.ping({ abortSignal: AbortSignal.timeout(CONNECT_TIMEOUT_MS) });
     } catch (error) {
       const { code, message } = error as NodeJS.ErrnoException;
+      const reason = code === 'ABORT_ERR' ? ` within ${CONNECT_TIMEOUT_MS / 1000} s` : `: ${message}`;
       const hint =
         code === 'EACCES'
           ? 'Add yourself to the group "docker", or run this as root.'
           : `Start Docker there, and see that "docker -H ${endpoint.url} info" works without asking anything.`;
-      throw new ProvisionError(`the Docker engine at ${endpoint.url} does not answer: ${message}`, hint);
+      throw new ProvisionError(`the Docker engine at ${endpoint.url} does not answer${reason}`, hint);
     }
     return new Engine(host, endpoint, api, project);
   }
