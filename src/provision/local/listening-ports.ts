@@ -5,13 +5,13 @@ const LISTENING = '0A';
 
 /** The TCP ports that a process listens on, or undefined where /proc does not tell. */
 export function listeningPorts(pid: number): number[] | undefined {
-  let descriptors: string[];
+  let held: Set<string | undefined>;
   try {
-    descriptors = readdirSync(`/proc/${pid}/fd`);
+    held = new Set(readdirSync(`/proc/${pid}/fd`).map((descriptor) => targetOf(`/proc/${pid}/fd/${descriptor}`)));
   } catch {
+    // Another user's descriptors are hidden, in a container even from root.
     return undefined;
   }
-  const held = new Set(descriptors.map((descriptor) => targetOf(`/proc/${pid}/fd/${descriptor}`)));
   return ['tcp', 'tcp6']
     .flatMap((table) => readIfPresent(`/proc/${pid}/net/${table}`)?.split('\n') ?? [])
     .map((line) => line.trim().split(/\s+/))
@@ -23,7 +23,8 @@ export function listeningPorts(pid: number): number[] | undefined {
 function targetOf(link: string): string | undefined {
   try {
     return readlinkSync(link);
-  } catch {
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code !== 'ENOENT') throw error;
     return undefined;
   }
 }

@@ -29,7 +29,8 @@ test.serial('a taken port is named before anything is written', async (t) => {
   const { exitCode, stderr } = await deployment.attempt('up', '--port', String(port));
   await once(squatter.close(), 'close');
   t.is(exitCode, 1);
-  t.regex(stderr, new RegExp(`"Host checks" failed: .*port ${port} .* in use[sS]*--port`));
+  t.regex(stderr, /"Host checks" failed: port \d+ .* in use.*\n.*--port/);
+  t.true(stderr.includes(`port ${port} `));
   t.false(existsSync(deployment.home));
 });
 
