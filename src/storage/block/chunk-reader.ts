@@ -4,10 +4,13 @@ import type { StorageClass } from '../../types/data-type.js';
 import { bytesVector, isNullAt, numberVector, type Vector, wideVector } from '../../types/vector.js';
 import { bodyOf, Encoding, MAX_BLOCK_ROWS, POWERS_OF_TEN, StringTable } from './chunk-format.js';
 import { packedBytes, unpack } from './packed.js';
+import { unpackNumbers } from './unpack-numbers.js';
 
 const table = new StringTable();
 const entryStarts = new Int32Array(MAX_BLOCK_ROWS);
 const entryEnds = new Int32Array(MAX_BLOCK_ROWS);
+/** Filling a constant array and copying it twice is quicker than filling two others. */
+const boundaries = new Int32Array(MAX_BLOCK_ROWS + 1);
 const NO_OFFSETS = new Int32Array(0);
 const NO_NUMBERS = new Float64Array(0);
 
@@ -103,9 +106,7 @@ export class ChunkReader {
       for (let i = 0; i < count; i++) numbers[length + i] = view.getFloat64(body + 8 * i, true);
     } else {
       const scale = POWERS_OF_TEN[view.getUint8(body)];
-      const base = view.getFloat64(body + 1, true);
-      const offsets = unpack(view, body + 9, count);
-      for (let i = 0; i < count; i++) numbers[length + i] = base + offsets[i];
+      numbers.set(unpackNumbers(this.buffer.bytes, body + 9, count, view.getFloat64(body + 1, true)), length);
       if (scale > 1) for (let row = length; row < length + count; row++) numbers[row] /= scale;
     }
     if (wide !== null) for (let row = length; row < length + count; row++) wide[row] = BigInt(numbers[row]);
@@ -160,12 +161,10 @@ function locateEqualStrings(
 ): number {
   const step = length | 0;
   let offset = data | 0;
-  for (let i = from; i < to; i++) {
-    starts[i] = offset;
-    offset = (offset + step) | 0;
-    ends[i] = offset;
-  }
-  return offset;
+  for (let i = 0; i <= to - from; i++, offset = (offset + step) | 0) boundaries[i] = offset;
+  starts.set(boundaries.subarray(0, to - from), from);
+  ends.set(boundaries.subarray(1, to - from + 1), from);
+  return boundaries[to - from];
 }
 
 function locateStrings(

@@ -17,33 +17,18 @@ const MAX_KEPT_BUFFER_BYTES = 2 ** 20;
 
 /** A sorted run of disjoint segments, as a layer. */
 export class RunLayer implements Layer {
+  /** While keys keep being found, the filter of a cached block is only a detour. */
+  private foundLastKey = false;
+
   constructor(
     private readonly store: SegmentStore,
     readonly segments: readonly SegmentInfo[],
   ) {}
 
   find(key: DataView, start: number, end: number, projection: Projection, out: ByteWriter): Finding {
-    const segment = this.segments[firstSegmentReaching(this.segments, key, start, end)];
-    if (segment === undefined || compareKey(segment.firstKey, key, start, end) > 0) return 'absent';
-    const reader = this.store.reader(segment);
-    const { index } = reader;
-    const block = index.blockFor(key, start, end);
-    if (!this.passesFilter(reader, block, hashBytes(key, start, end))) return 'absent';
-
-    const { cache } = this.store;
-    const cached = cache.find(reader, 2 * block + 1);
-    if (cached >= 0) {
-      const { length } = out;
-      try {
-        const finding = findInBlock(cache.memory.view, cached, index, block, key, start, end, projection, out);
-        if (cache.isIntact()) return finding;
-      } catch (error) {
-        if (cache.isIntact()) throw error;
-      }
-      out.length = length;
-    }
-    const view = this.load(reader, block, 2 * block + 1, KEY_CHUNK, index.chunkCount);
-    return findInBlock(view, 0, index, block, key, start, end, projection, out);
+    const finding = this.search(key, start, end, projection, out);
+    this.foundLastKey = finding !== 'absent';
+    return finding;
   }
 
   scan(request: ScanRequest): EntrySource {
@@ -90,6 +75,32 @@ export class RunLayer implements Layer {
       if (end !== null && compareKey(segments[i].firstKey, end.view, 0, end.bytes.length) >= 0) return;
       yield segments[i];
     }
+  }
+
+  private search(key: DataView, start: number, end: number, projection: Projection, out: ByteWriter): Finding {
+    const segment = this.segments[firstSegmentReaching(this.segments, key, start, end)];
+    if (segment === undefined || compareKey(segment.firstKey, key, start, end) > 0) return 'absent';
+    const reader = this.store.reader(segment);
+    const { index } = reader;
+    const block = index.blockFor(key, start, end);
+    const { cache } = this.store;
+    let cached = this.foundLastKey ? cache.find(reader, 2 * block + 1) : -1;
+    if (cached < 0) {
+      if (!this.passesFilter(reader, block, hashBytes(key, start, end))) return 'absent';
+      cached = cache.find(reader, 2 * block + 1);
+    }
+    if (cached >= 0) {
+      const { length } = out;
+      try {
+        const finding = findInBlock(cache.memory.view, cached, index, block, key, start, end, projection, out);
+        if (cache.isIntact()) return finding;
+      } catch (error) {
+        if (cache.isIntact()) throw error;
+      }
+      out.length = length;
+    }
+    const view = this.load(reader, block, 2 * block + 1, KEY_CHUNK, index.chunkCount);
+    return findInBlock(view, 0, index, block, key, start, end, projection, out);
   }
 
   private passesFilter(reader: SegmentReader, block: number, hash: number): boolean {

@@ -142,7 +142,8 @@ export class RunSource implements EntrySource {
       let end = first;
       for (; i < chunks.length && chunks[i] === end; i++, end++)
         this.chunkOffsets[end] = origin + index.chunkStart(block, end);
-      reader.readChunks(block, first, end, this.buffer);
+      if (index.chunkStart(block, end) > index.chunkStart(block, first))
+        reader.readChunks(block, first, end, this.buffer);
     }
     return this.chunkOffsets;
   }
