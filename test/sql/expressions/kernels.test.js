@@ -29,10 +29,17 @@ function randomExpression(random, family, depth) {
   const list = () => Array.from({ length: random.pick([2, 3, 12]) }, () => fixed(other));
   const arithmetic = (operators) => () => resolver.operator(random.pick(operators), [part(), part()]);
   const castFrom = (from) => () => resolver.cast(part(from), typeOf(random.pick(KINDS[family])), 'explicit');
+  const interval = () => {
+    const name = random.pick(KINDS[other]);
+    const limit = () => (random.chance(0.3) ? parameterOf(name) : constantOf(random, name));
+    const bound = () => resolver.compare(random.pick(COMPARISONS.slice(2)), columnOf(name), limit());
+    return random.pick([and, or])([bound(), bound()]);
+  };
   const makers = {
     bool: [
       () => resolver.compare(random.pick(COMPARISONS), part(other), part(other)),
       () => resolver.compare(random.pick(COMPARISONS), part(other), fixed(other)),
+      interval,
       () => and([part(), part(), part()]),
       () => or([part(), part(), part()]),
       () => not(part()),

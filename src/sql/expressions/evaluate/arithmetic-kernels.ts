@@ -3,51 +3,65 @@
 
 import { type NumberVector, numberVector, type Vector } from '../../../types/vector.js';
 import { atLeast, extentOf, NO_NUMBERS, PresentRows } from './selection.js';
+import { copyFirst, STAGED_ROWS } from './staging.js';
 
-export type NumberLoop = (a: Float64Array, b: Float64Array, rows: Int32Array, count: number, out: Float64Array) => void;
+/** Computes `results` for the first `count` staged rows. */
+export type NumberLoop = (count: number) => void;
 
-function add(a: Float64Array, b: Float64Array, rows: Int32Array, count: number, out: Float64Array): void {
-  for (let i = 0; i < count; i++) out[rows[i]] = a[rows[i]] + b[rows[i]];
+// See staging.ts.
+const left = new Float64Array(STAGED_ROWS);
+const right = new Float64Array(STAGED_ROWS);
+const results = new Float64Array(STAGED_ROWS);
+const stagedRows = new Int32Array(STAGED_ROWS);
+
+function add(count: number): void {
+  for (let i = 0; i < count; i++) results[stagedRows[i]] = left[stagedRows[i]] + right[stagedRows[i]];
 }
 
-function subtract(a: Float64Array, b: Float64Array, rows: Int32Array, count: number, out: Float64Array): void {
-  for (let i = 0; i < count; i++) out[rows[i]] = a[rows[i]] - b[rows[i]];
+function subtract(count: number): void {
+  for (let i = 0; i < count; i++) results[stagedRows[i]] = left[stagedRows[i]] - right[stagedRows[i]];
 }
 
 // Adding zero turns a negative zero, which no integer is, into zero.
 
-function multiplyWhole(a: Float64Array, b: Float64Array, rows: Int32Array, count: number, out: Float64Array): void {
-  for (let i = 0; i < count; i++) out[rows[i]] = a[rows[i]] * b[rows[i]] + 0;
+function multiplyWhole(count: number): void {
+  for (let i = 0; i < count; i++) results[stagedRows[i]] = left[stagedRows[i]] * right[stagedRows[i]] + 0;
 }
 
-function divideWhole(a: Float64Array, b: Float64Array, rows: Int32Array, count: number, out: Float64Array): void {
-  for (let i = 0; i < count; i++) out[rows[i]] = Math.trunc(a[rows[i]] / b[rows[i]]) + 0;
+function divideWhole(count: number): void {
+  for (let i = 0; i < count; i++) results[stagedRows[i]] = Math.trunc(left[stagedRows[i]] / right[stagedRows[i]]) + 0;
 }
 
 /** On doubles `%` is a call into the C library, and this is exact for safe integers. */
-function remainder(a: Float64Array, b: Float64Array, rows: Int32Array, count: number, out: Float64Array): void {
+function remainder(count: number): void {
   for (let i = 0; i < count; i++) {
-    const row = rows[i];
-    out[row] = a[row] - Math.trunc(a[row] / b[row]) * b[row];
+    const row = stagedRows[i];
+    results[row] = left[row] - Math.trunc(left[row] / right[row]) * right[row];
   }
 }
 
 // An underflow is an error, so these two give NaN for it, which makes the kernel decline.
 
-function multiplyFloats(a: Float64Array, b: Float64Array, rows: Int32Array, count: number, out: Float64Array): void {
+function multiplyFloats(count: number): void {
   for (let i = 0; i < count; i++) {
-    const row = rows[i];
-    const product = a[row] * b[row];
-    out[row] = product === 0 && a[row] !== 0 && b[row] !== 0 ? Number.NaN : product;
+    const row = stagedRows[i];
+    const product = left[row] * right[row];
+    results[row] = product === 0 && left[row] !== 0 && right[row] !== 0 ? Number.NaN : product;
   }
 }
 
-function divideFloats(a: Float64Array, b: Float64Array, rows: Int32Array, count: number, out: Float64Array): void {
+function divideFloats(count: number): void {
   for (let i = 0; i < count; i++) {
-    const row = rows[i];
-    const quotient = a[row] / b[row];
-    out[row] = quotient === 0 && a[row] !== 0 ? Number.NaN : quotient;
+    const row = stagedRows[i];
+    const quotient = left[row] / right[row];
+    results[row] = quotient === 0 && left[row] !== 0 ? Number.NaN : quotient;
   }
+}
+
+/** As `allWithin`. */
+function resultsAreWithin(limit: number, count: number): boolean {
+  for (let i = 0; i < count; i++) if (!(Math.abs(results[stagedRows[i]]) <= limit)) return false;
+  return true;
 }
 
 type Loops = ReadonlyMap<string, NumberLoop>;
@@ -73,9 +87,19 @@ export class NumberOperation {
   constructor(private readonly limit: number) {}
 
   apply(loop: NumberLoop, a: NumberVector, b: NumberVector, rows: Int32Array, count: number): NumberVector | undefined {
+    const extent = extentOf(rows, count);
+    if (extent > STAGED_ROWS) return undefined;
     this.begin(a, b, rows, count);
-    loop(a.values, b.values, this.present.rows, this.present.count, this.values);
-    return this.end();
+    const { present } = this;
+    copyFirst(extent, a.values, left);
+    copyFirst(extent, b.values, right);
+    copyFirst(present.count, present.rows, stagedRows);
+    // A null row's value must be safe to read, and another operation may have left anything there.
+    if (present.count < extent) results.fill(0, 0, extent);
+    loop(present.count);
+    if (!resultsAreWithin(this.limit, present.count)) return undefined;
+    copyFirst(extent, results, this.values);
+    return numberVector(this.values, present.nulls);
   }
 
   /** Each value times `factor`, and then divided by `divisor`. */

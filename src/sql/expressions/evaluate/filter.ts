@@ -5,6 +5,7 @@ import { isNullAt, type Vector } from '../../../types/vector.js';
 import { isRowIndependent } from '../analysis.js';
 import type { EvaluationContext } from '../context.js';
 import type { Expression } from '../expression.js';
+import { compileInterval, oppositeBounds } from './intervals.js';
 import { compilePredicate } from './predicates.js';
 import { rowWise } from './row-wise.js';
 import { atLeast, NO_ROWS, PresentRows, selectByNull, subtractRows } from './selection.js';
@@ -17,8 +18,8 @@ export function compileSelector(condition: Expression, wanted: boolean, context:
       return compileSelector(condition.args[0], !wanted, context);
     case 'and':
     case 'or': {
-      const operands = condition.args.map((arg) => compileSelector(arg, wanted, context));
-      return (condition.kind === 'and') === wanted ? intersection(operands) : union(operands);
+      if ((condition.kind === 'and') === wanted) return intersection(conjuncts(condition.args, wanted, context));
+      return union(condition.args.map((arg) => compileSelector(arg, wanted, context)));
     }
     case 'isNull': {
       const evaluate = compileVector(condition.args[0], context);
@@ -48,6 +49,25 @@ function selectEqual(booleans: Vector, wanted: boolean, rows: Int32Array, count:
     kept += +(booleans.values[row] > 0 === wanted && !isNullAt(booleans, row));
   }
   return kept;
+}
+
+/** A selector for each condition, or for two neighbours that make an interval. */
+function conjuncts(conditions: readonly Expression[], wanted: boolean, context: EvaluationContext): VectorFilter[] {
+  const filters: VectorFilter[] = [];
+  for (let i = 0; i < conditions.length; i++) {
+    const bounds = oppositeBounds(conditions[i], conditions[i + 1]);
+    if (bounds === undefined) {
+      filters.push(compileSelector(conditions[i], wanted, context));
+      continue;
+    }
+    const together = compileInterval(bounds, { wanted, present: new PresentRows(), context });
+    const inTurn = intersection(bounds.map((bound) => compileSelector(bound, wanted, context)));
+    filters.push((columns, rows, count, out) =>
+      count === 0 ? 0 : (together(columns, rows, count, out) ?? inTurn(columns, rows, count, out)),
+    );
+    i++;
+  }
+  return filters;
 }
 
 function intersection(filters: readonly VectorFilter[]): VectorFilter {

@@ -10,12 +10,13 @@ import type { EvaluationContext } from '../context.js';
 import type { Comparison, Expression } from '../expression.js';
 import { LIKE_PATTERNS } from '../functions/patterns.js';
 import { selectCompared } from './compare-kernels.js';
+import { compileInterval, isBound } from './intervals.js';
 import { BytesMembers, NumberMembers } from './membership.js';
 import { outcomesOf } from './outcomes.js';
 import { invariant } from './row-wise.js';
 import { alignedPair, compileScaled } from './scaled.js';
 import { atLeast, NO_ROWS, type PresentRows, subtractRows } from './selection.js';
-import { TextBound, TextSearch, type TextSelector } from './text-search.js';
+import { TextSearch, type TextSelector } from './text-search.js';
 import { compileVector } from './vector.js';
 
 /**
@@ -29,7 +30,7 @@ export type Predicate = (
   out: Int32Array,
 ) => number | undefined;
 
-interface Request {
+export interface Request {
   readonly wanted: boolean;
   readonly present: PresentRows;
   readonly context: EvaluationContext;
@@ -38,7 +39,7 @@ interface Request {
 export function compilePredicate(condition: Expression, request: Request): Predicate | undefined {
   const [operand, ...rest] = condition.args;
   if (operand === undefined || !isOrderedAsStored(operand.type)) return undefined;
-  if (condition.kind === 'compare') return textComparison(condition, request) ?? comparison(condition, request);
+  if (condition.kind === 'compare') return textEquality(condition, request) ?? comparison(condition, request);
   if (!rest.every(isRowIndependent)) return undefined;
   if (condition.kind === 'in') return membership(operand, rest, (items) => items, request);
   const onlyArray = ([array]: readonly Value[]): readonly Value[] => (array as readonly Value[] | null) ?? [null];
@@ -56,7 +57,14 @@ function isOrderedAsStored(type: DataType): boolean {
   return storageClassOf(type) !== 'bytes' || isTextType(type) || type.kind === 'bytea' || type.kind === 'numeric';
 }
 
-function comparison({ operator, args }: Comparison, { wanted, present, context }: Request): Predicate {
+function comparison(condition: Comparison, request: Request): Predicate {
+  const general = pairwise(condition, request);
+  if (!isBound(condition)) return general;
+  const interval = compileInterval([condition], request);
+  return (columns, rows, count, out) => interval(columns, rows, count, out) ?? general(columns, rows, count, out);
+}
+
+function pairwise({ operator, args }: Comparison, { wanted, present, context }: Request): Predicate {
   const outcomes = outcomesOf(operator, wanted);
   const select = (a: Vector, b: Vector, rows: Int32Array, count: number, out: Int32Array): number => {
     present.find(a, b, rows, count);
@@ -147,13 +155,9 @@ function textTest(
   };
 }
 
-function textComparison({ operator, args: [text, value] }: Comparison, request: Request): Predicate | undefined {
+function textEquality({ operator, args: [text, value] }: Comparison, request: Request): Predicate | undefined {
   const isBytes = isTextType(text.type) || text.type.kind === 'bytea';
-  if (!isBytes || !isRowIndependent(value)) return undefined;
-  if (operator !== '=' && operator !== '<>') {
-    const outcomes = outcomesOf(operator, request.wanted);
-    return textTest(text, value, (bound) => new TextBound(bound, outcomes), { ...request, wanted: true });
-  }
+  if (!isBytes || !isRowIndependent(value) || (operator !== '=' && operator !== '<>')) return undefined;
   const wanted = request.wanted === (operator === '=');
   return textTest(text, value, (sought) => new TextSearch(sought, 'whole'), { ...request, wanted });
 }

@@ -1,8 +1,7 @@
-// Tests of many texts against one: comparisons, and the usual shapes of LIKE.
+// Tests of many texts against one: equality, and the usual shapes of LIKE.
 
 import { compareBytes, type Memory, memoryOf } from '../../../types/bytes.js';
 import type { BytesVector } from '../../../types/vector.js';
-import { satisfies } from './outcomes.js';
 
 type Placement = 'whole' | 'start' | 'end' | 'anywhere';
 
@@ -13,7 +12,7 @@ export interface TextSelector {
   select(texts: BytesVector, rows: Int32Array, count: number, out: Int32Array): number;
 }
 
-function bytesOf(text: string | Uint8Array): Memory {
+export function bytesOf(text: string | Uint8Array): Memory {
   return memoryOf(typeof text === 'string' ? Buffer.from(text) : text);
 }
 
@@ -26,38 +25,6 @@ export function leadingBits(view: DataView, start: number, end: number): number 
   let bits = 0;
   for (let at = start, shift = 23; at < end; at++, shift -= 8) bits |= view.getUint8(at) << shift;
   return bits;
-}
-
-/** Selects the texts whose order against `bound` is among the outcomes. */
-export class TextBound implements TextSelector {
-  private readonly bound: Memory;
-
-  constructor(
-    bound: string | Uint8Array,
-    private readonly outcomes: number,
-  ) {
-    this.bound = bytesOf(bound);
-  }
-
-  select({ view, starts, ends }: BytesVector, rows: Int32Array, count: number, out: Int32Array): number {
-    const { outcomes } = this;
-    const {
-      view: boundView,
-      bytes: { length },
-    } = this.bound;
-    const boundBits = leadingBits(boundView, 0, length);
-    let kept = 0;
-    for (let i = 0; i < count; i++) {
-      const row = rows[i];
-      const start = starts[row];
-      const end = ends[row];
-      const order =
-        (leadingBits(view, start, end) - boundBits) | 0 || compareBytes(view, start, end, boundView, 0, length);
-      out[kept] = row;
-      kept += satisfies(outcomes, order);
-    }
-    return kept;
-  }
 }
 
 /** Selects the texts that are, start with, end with or contain another. */
