@@ -1,8 +1,9 @@
 import { type DataType, storageClassOf } from '../../../types/data-type.js';
 import type { BytesVector, Vector } from '../../../types/vector.js';
 import { denseBatch } from '../batch.js';
-import { type Coding, codingOf } from '../vectors/coding.js';
+import { CodedVector, type Dictionary } from '../vectors/coded-vector.js';
 import { atLeast, NO_INTEGERS } from '../vectors/scratch.js';
+import { isDense, isIdentity, takeIntegers } from '../vectors/take.js';
 import { KeyTable } from './key-table.js';
 
 /** Gives small codes to the values of a column that has few, more cheaply than hashing them would. */
@@ -65,8 +66,8 @@ const RANGE_ENTRY = 3;
 const TRIAL_ROWS = 4096;
 
 /**
- * For bytes that have a coding, or whose equal values share one range of memory, as they do out of a dictionary-coded
- * block. Only a coding's entries are hashed, or the first row of a batch to have each range.
+ * For bytes that are coded, or whose equal values share one range of memory, as they do out of a dictionary-coded
+ * block. Only a dictionary's entries are hashed, or the first row of a batch to have each range.
  */
 class BytesCoder implements ColumnCoder {
   span = 1;
@@ -75,8 +76,9 @@ class BytesCoder implements ColumnCoder {
   private readonly recent = new Int32Array(RANGE_ENTRY << RECENT_RANGE_BITS);
   private firstRows = NO_INTEGERS;
   private codes = NO_INTEGERS;
-  private entries: BytesVector | undefined;
+  private dictionary: Dictionary | undefined;
   private codeOfEntry = NO_INTEGERS;
+  private entriesAreCodes = false;
   private rowsSeen = 0;
   private rowsHashed = 0;
 
@@ -86,20 +88,23 @@ class BytesCoder implements ColumnCoder {
 
   encode(column: Vector, rows: Int32Array, count: number): Int32Array | undefined {
     this.codes = atLeast(this.codes, count);
-    const coding = codingOf(column);
-    if (coding !== undefined) this.translate(coding, rows, count);
+    if (column instanceof CodedVector) this.translate(column, rows, count);
     else if (!this.encodeRanges(column as BytesVector, rows, count)) return undefined;
     if (this.span < this.values.size) this.span = Math.max(this.values.size, 2 * this.span);
     return this.values.sizeBytes > MAX_VALUE_BYTES ? undefined : this.codes;
   }
 
-  private translate({ codes: entryOfRow, entries, entryCount }: Coding, rows: Int32Array, count: number): void {
-    if (entries !== this.entries) {
-      this.entries = entries;
+  private translate({ codes: entryOfRow, dictionary }: CodedVector, rows: Int32Array, count: number): void {
+    if (dictionary !== this.dictionary) {
+      const { entries, count: entryCount } = dictionary;
+      this.dictionary = dictionary;
       this.codeOfEntry = this.values.add(denseBatch([entries], entryCount)).slice(0, entryCount);
+      this.entriesAreCodes = isIdentity(this.codeOfEntry);
     }
     const { codes, codeOfEntry } = this;
-    for (let i = 0; i < count; i++) codes[i] = codeOfEntry[entryOfRow[rows[i]]];
+    if (isDense(rows, count)) codes.set(entryOfRow.subarray(0, count));
+    else takeIntegers(entryOfRow, rows, count, codes);
+    if (!this.entriesAreCodes) takeIntegers(codeOfEntry, codes, count, codes);
   }
 
   /** False once the ranges have shown that they seldom repeat. */
@@ -110,7 +115,7 @@ class BytesCoder implements ColumnCoder {
     if (2 * this.rowsHashed > this.rowsSeen + TRIAL_ROWS) return false;
     const ids = this.values.add({ columns: [column], rows: this.firstRows, count: firstCount });
     const { codes } = this;
-    for (let i = 0; i < count; i++) codes[i] = ids[codes[i]];
+    takeIntegers(ids, codes, count, codes);
     return true;
   }
 

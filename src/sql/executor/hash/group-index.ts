@@ -1,8 +1,9 @@
 import type { DataType } from '../../../types/data-type.js';
 import type { Batch } from '../batch.js';
 import { atLeast, NO_INTEGERS } from '../vectors/scratch.js';
+import { takeIntegers } from '../vectors/take.js';
 import { type ColumnCoder, coderOf, MAX_CODE_SPAN } from './column-coder.js';
-import { KeyTable } from './key-table.js';
+import { ABSENT, KeyTable } from './key-table.js';
 
 /** A smaller batch would not repay setting the codes up, nor show whether they suit. */
 const MIN_CODED_ROWS = 256;
@@ -16,7 +17,7 @@ export class GroupIndex {
   /** Undefined until they are first needed, and null once a column has turned out not to suit. */
   private coders: readonly ColumnCoder[] | null | undefined;
   private spans: readonly number[] = [];
-  /** By place: the group's number plus one. */
+  /** By place: the group's number, or ABSENT. */
   private remembered = NO_INTEGERS;
   private places = NO_INTEGERS;
   private ids = NO_INTEGERS;
@@ -59,7 +60,7 @@ export class GroupIndex {
     }
     if (this.coders.some(({ span }, column) => span !== this.spans[column])) {
       this.spans = this.coders.map(({ span }) => span);
-      this.remembered = new Int32Array(placeCount);
+      this.remembered = new Int32Array(placeCount).fill(ABSENT);
     }
     return places;
   }
@@ -76,20 +77,19 @@ export class GroupIndex {
     this.missedRows = atLeast(this.missedRows, count);
     this.missedPositions = atLeast(this.missedPositions, count);
     const { remembered, ids, missedRows, missedPositions } = this;
+    takeIntegers(remembered, places, count, ids);
+    const firstMiss = ids.subarray(0, count).indexOf(ABSENT);
+    if (firstMiss < 0) return ids;
     let missed = 0;
-    for (let i = 0; i < count; i++) {
-      const entry = remembered[places[i]];
-      ids[i] = entry - 1;
-      if (entry === 0) {
-        missedRows[missed] = rows[i];
-        missedPositions[missed++] = i;
-      }
+    for (let i = firstMiss; i < count; i++) {
+      if (ids[i] !== ABSENT) continue;
+      missedRows[missed] = rows[i];
+      missedPositions[missed++] = i;
     }
-    if (missed === 0) return ids;
     const found = this.table.add({ columns, rows: missedRows, count: missed });
     for (let i = 0; i < missed; i++) {
       ids[missedPositions[i]] = found[i];
-      remembered[places[missedPositions[i]]] = found[i] + 1;
+      remembered[places[missedPositions[i]]] = found[i];
     }
     return ids;
   }

@@ -5,9 +5,10 @@ import type { HashJoinPlan } from '../../planner/plan.js';
 import { type Batch, denseBatches } from '../batch.js';
 import { ABSENT, KeyTable } from '../hash/key-table.js';
 import type { Runtime } from '../runtime.js';
-import { withCoding } from '../vectors/coding.js';
+import { CodedVector } from '../vectors/coded-vector.js';
 import type { DenseRows } from '../vectors/packed-rows.js';
 import { atLeast, NO_INTEGERS } from '../vectors/scratch.js';
+import { isIdentity } from '../vectors/take.js';
 
 /** Integer keys are used as places in an array while it would have at most this many for each row. */
 const MAX_PLACES_PER_ROW = 8;
@@ -31,7 +32,8 @@ interface KeyNumbering {
 }
 
 export async function buildJoinTable(plan: HashJoinPlan, rows: DenseRows, runtime: Runtime): Promise<JoinTable> {
-  const { columns, count } = rows;
+  const { count } = rows;
+  const columns = [...rows.columns];
   const keyColumns = plan.rightKeys.map((position) => columns[position]);
   const keyTypes = plan.rightKeys.map((position) => plan.right.types[position]);
   const numbering = denseNumbering(keyTypes, keyColumns, count) ?? new KeyTable(keyTypes, count);
@@ -50,7 +52,7 @@ export async function buildJoinTable(plan: HashJoinPlan, rows: DenseRows, runtim
 
   for (const [position, type] of plan.right.types.entries()) {
     if (!isTextType(type) || plan.rightKeys.includes(position) || count < MIN_CODED_ROWS) continue;
-    await addCoding(type, columns[position] as BytesVector, count, runtime);
+    columns[position] = await coded(type, columns[position] as BytesVector, count, runtime);
   }
 
   // Distinct keys are mostly numbered as their rows are, which saves a random read for each left row.
@@ -75,11 +77,6 @@ function chain(links: Int32Array, heads: Int32Array): boolean {
     heads[id] = row;
   }
   return hasRepeats;
-}
-
-function isIdentity(numbers: Int32Array): boolean {
-  for (let i = 0; i < numbers.length; i++) if (numbers[i] !== i) return false;
-  return true;
 }
 
 function denseNumbering(
@@ -116,11 +113,7 @@ class DenseNumbering implements KeyNumbering {
     this.ids = atLeast(this.ids, count);
     const { ids, min, size } = this;
     if (column.kind === 'number') {
-      const { values } = column;
-      for (let i = 0; i < count; i++) {
-        const id = values[rows[i]] - min;
-        ids[i] = id >= 0 && id < size ? id : ABSENT;
-      }
+      findNear(column.values, min, size, rows, count, ids);
     } else if (column.kind === 'wide') {
       for (let i = 0; i < count; i++) {
         const value = narrowInteger(column.values[rows[i]]);
@@ -131,16 +124,40 @@ class DenseNumbering implements KeyNumbering {
   }
 }
 
-/** Gives the column a coding, if it has few values. */
-async function addCoding(type: DataType, column: BytesVector, count: number, runtime: Runtime): Promise<void> {
+/** Four steps to a turn, as in take.ts. */
+function findNear(
+  values: Float64Array,
+  min: number,
+  size: number,
+  rows: Int32Array,
+  count: number,
+  ids: Int32Array,
+): void {
+  let i = 0;
+  for (; i < count - 3; i += 4) {
+    ids[i] = idWithin(values[rows[i]] - min, size);
+    ids[i + 1] = idWithin(values[rows[i + 1]] - min, size);
+    ids[i + 2] = idWithin(values[rows[i + 2]] - min, size);
+    ids[i + 3] = idWithin(values[rows[i + 3]] - min, size);
+  }
+  for (; i < count; i++) ids[i] = idWithin(values[rows[i]] - min, size);
+}
+
+function idWithin(distance: number, size: number): number {
+  return distance >= 0 && distance < size ? distance | 0 : ABSENT;
+}
+
+/** The column as codes if it has few values, and otherwise as it is. */
+async function coded(type: DataType, column: BytesVector, count: number, runtime: Runtime): Promise<Vector> {
   const values = new KeyTable([type]);
-  const codes = new Uint16Array(count);
+  const codes = new Int32Array(count);
   let done = 0;
   for (const batch of denseBatches([column], count, runtime.limits.batchRows)) {
     codes.set(values.add(batch).subarray(0, batch.count), done);
-    if (values.size > MAX_CODED_VALUES) return;
+    if (values.size > MAX_CODED_VALUES) return column;
     done += batch.count;
     await runtime.pause();
   }
-  withCoding(column, { codes, entries: values.keys.columns()[0] as BytesVector, entryCount: values.size });
+  const dictionary = { entries: values.keys.columns()[0] as BytesVector, count: values.size };
+  return new CodedVector(dictionary, codes, column.nulls, count);
 }

@@ -1,9 +1,10 @@
 import { type BytesVector, bytesVector, numberVector, type Vector, wideVector } from '../../../types/vector.js';
 import { rowNumbers } from '../../../types/vector-builder.js';
-import { type Coding, codingOf, withCoding } from './coding.js';
+import { CodedVector, Ranges } from './coded-vector.js';
 import { atLeast, NO_FLAGS, NO_INTEGERS, NO_NUMBERS } from './scratch.js';
+import { isDense, takeIntegers, takeNumbers } from './take.js';
 
-/** Says that row `to[i]` of a result is row `from[i]` of a source, for each `i` below `count`. */
+/** Says that row `to[i]` of a result is row `from[i]` of a source, for each `i` below `count`. `to` ascends. */
 export interface RowMapping {
   readonly from: Int32Array;
   readonly to: Int32Array;
@@ -15,15 +16,13 @@ export interface RowMapping {
 }
 
 const NO_WIDE_NUMBERS = new BigInt64Array(0);
-const NO_CODES = new Uint16Array(0);
 
 /** Rearranges the rows of one column. Bytes are not copied, so a result is valid only as long as its source. */
 export class Gatherer {
   private numbers = NO_NUMBERS;
   private wideNumbers = NO_WIDE_NUMBERS;
-  private starts = NO_INTEGERS;
-  private ends = NO_INTEGERS;
-  private codes = NO_CODES;
+  private readonly ranges = new Ranges();
+  private codes = NO_INTEGERS;
   private nulls = NO_FLAGS;
 
   gather(source: Vector, mapping: RowMapping): Vector {
@@ -33,22 +32,24 @@ export class Gatherer {
         return numberVector(this.gatherNumbers(source.values, mapping), nulls);
       case 'wide':
         return wideVector(this.gatherWideNumbers(source.values, mapping), nulls);
-      case 'bytes': {
-        this.starts = atLeast(this.starts, mapping.extent);
-        this.ends = atLeast(this.ends, mapping.extent);
-        const coding = mapping.gaps === undefined ? codingOf(source) : undefined;
-        const gathered = bytesVector(coding?.entries ?? source, this.starts, this.ends, nulls);
-        if (coding !== undefined) return withCoding(gathered, { ...coding, codes: this.gatherCodes(coding, mapping) });
-        this.gatherRanges(source, mapping);
-        return gathered;
-      }
+      case 'bytes':
+        return source instanceof CodedVector && mapping.gaps === undefined
+          ? new CodedVector(
+              source.dictionary,
+              this.gatherCodes(source.codes, mapping),
+              nulls,
+              mapping.extent,
+              this.ranges,
+            )
+          : this.gatherRanges(source, mapping, nulls);
     }
   }
 
   private gatherNumbers(source: Float64Array, { from, to, count, extent }: RowMapping): Float64Array {
     this.numbers = atLeast(this.numbers, extent);
     const { numbers } = this;
-    for (let i = 0; i < count; i++) numbers[to[i]] = source[from[i]];
+    takeNumbers(source, from, count, numbers);
+    if (!isDense(to, count)) for (let i = count - 1; i >= 0; i--) numbers[to[i]] = numbers[i];
     return numbers;
   }
 
@@ -59,32 +60,29 @@ export class Gatherer {
     return wideNumbers;
   }
 
-  private gatherRanges(source: BytesVector, { from, to, count, gaps }: RowMapping): void {
-    const { starts, ends } = this;
-    const { starts: sourceStarts, ends: sourceEnds } = source;
-    for (let i = 0; i < count; i++) {
-      const row = from[i];
-      const target = to[i];
-      starts[target] = sourceStarts[row];
-      ends[target] = sourceEnds[row];
-    }
+  private gatherRanges(
+    source: BytesVector,
+    { from, to, count, extent, gaps }: RowMapping,
+    nulls: Uint8Array | null,
+  ): Vector {
+    const starts = atLeast(this.ranges.starts, extent);
+    const ends = atLeast(this.ranges.ends, extent);
+    this.ranges.starts = starts;
+    this.ranges.ends = ends;
+    takeIntegers(source.starts, from, count, starts);
+    takeIntegers(source.ends, from, count, ends);
+    moveToRows(starts, to, count);
+    moveToRows(ends, to, count);
     // A null must be safe to read, and the range left by an earlier batch may lie outside this one's memory.
     if (gaps !== undefined) for (let i = 0; i < gaps.length; i++) starts[gaps[i]] = ends[gaps[i]] = 0;
+    return bytesVector(source, starts, ends, nulls);
   }
 
-  /** Fills in the ranges too, from the entries. */
-  private gatherCodes({ codes: source, entries }: Coding, { from, to, count, extent }: RowMapping): Uint16Array {
+  private gatherCodes(source: Int32Array, { from, to, count, extent }: RowMapping): Int32Array {
     this.codes = atLeast(this.codes, extent);
-    const { codes, starts, ends } = this;
-    const { starts: entryStarts, ends: entryEnds } = entries;
-    for (let i = 0; i < count; i++) {
-      const code = source[from[i]];
-      const target = to[i];
-      codes[target] = code;
-      starts[target] = entryStarts[code];
-      ends[target] = entryEnds[code];
-    }
-    return codes;
+    takeIntegers(source, from, count, this.codes);
+    moveToRows(this.codes, to, count);
+    return this.codes;
   }
 
   private gatherNulls(source: Uint8Array | null, { from, to, count, extent, gaps }: RowMapping): Uint8Array | null {
@@ -95,6 +93,11 @@ export class Gatherer {
     if (gaps !== undefined) for (let i = 0; i < gaps.length; i++) nulls[gaps[i]] = 1;
     return nulls;
   }
+}
+
+/** Moves the value at each position to its row. No row is below its position, so going backwards overwrites none. */
+function moveToRows(integers: Int32Array, rows: Int32Array, count: number): void {
+  if (!isDense(rows, count)) for (let i = count - 1; i >= 0; i--) integers[rows[i]] = integers[i];
 }
 
 /** Rearranges whole rows into the first `count` places. */
