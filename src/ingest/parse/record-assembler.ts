@@ -9,7 +9,7 @@ import { SqlError } from '../../types/sql-error.js';
 import type { StoredValue } from '../../types/value.js';
 import { Mark, type RowScanner } from '../scan/row-scanner.js';
 import { type RecordShape, RowIdWriter } from '../write/record-shape.js';
-import { type Defaults, ROW_ID_SLOT, type Slot, slotOf } from './slots.js';
+import { absenceSlot, type Defaults, ROW_ID_SLOT, type Slot, slotOf } from './slots.js';
 
 /** In place of a field's start. */
 export const NULL = -1;
@@ -44,7 +44,8 @@ export class RecordAssembler {
     const byColumn = table.columns.map((definition, column) => slotOf(definition, column, defaults[column], parserOf));
     const keySlots = shape.rowIds === undefined ? shape.keyColumns.map((column) => byColumn[column]) : [ROW_ID_SLOT];
     this.sources = new Int32Array(table.columns.length).fill(-1);
-    this.slots = [...keySlots, ...shape.fieldColumns.map((column) => byColumn[column])];
+    const fieldSlots = shape.fieldColumns.map((column) => byColumn[column]);
+    this.slots = [...keySlots, ...fieldSlots, ...(shape.absenceColumns ?? []).map(absenceSlot)];
     this.keySlotCount = keySlots.length;
     this.slotsByColumn = byColumn;
     this.keyParts = shape.keyParts;
@@ -68,7 +69,7 @@ export class RecordAssembler {
       this.rowIds?.write(out);
     } else if (start < 0 || slot.parse !== null) {
       const value = storedValue(slot, text, start, end);
-      if (value === null && slot.needsValue) throw nullViolation(this.table, this.table.columns[slot.column]);
+      if (value === null && refusesNull(slot, start)) throw nullViolation(this.table, this.table.columns[slot.column]);
       if (isKey) writeKeyPart(out, this.keyParts[position], value);
       else writeField(out, slot.storageClass, value);
     } else if (isKey) {
@@ -90,13 +91,13 @@ export class RecordAssembler {
       const start = this.startOf(field);
       try {
         if (start >= 0 && slot.parse === null) textEnd(slot, row, start, row.ends[field]);
-        else if (storedValue(slot, row, start, row.ends[field]) === null) nulls.add(slot);
+        else if (storedValue(slot, row, start, row.ends[field]) === null && refusesNull(slot, start)) nulls.add(slot);
       } catch (error) {
         if (error instanceof SqlError) return { error, column: slot.column, field };
         throw error;
       }
     }
-    const lacking = this.slotsByColumn.find((slot) => slot.needsValue && nulls.has(slot));
+    const lacking = this.slotsByColumn.find((slot) => nulls.has(slot));
     return lacking && { error: nullViolation(this.table, this.table.columns[lacking.column]), column: lacking.column };
   }
 
@@ -116,6 +117,10 @@ export class RecordAssembler {
 
 function textEnd({ plainLimit, maxLength }: Slot, { bytes }: Memory, start: number, end: number): number {
   return end - start <= plainLimit ? end : checkTextBytes(bytes, start, end, maxLength);
+}
+
+function refusesNull({ needsValue, isFilledLater }: Slot, start: number): boolean {
+  return needsValue && !(isFilledLater && start === ABSENT);
 }
 
 function storedValue({ parse, fallback }: Slot, { bytes }: Memory, start: number, end: number): StoredValue {

@@ -23,6 +23,8 @@ export interface Slot {
   readonly maxLength: number | undefined;
   readonly fallback: StoredValue;
   readonly needsValue: boolean;
+  /** Whether the table's writer gives the value in a row that leaves the column out. */
+  readonly isFilledLater: boolean;
 }
 
 const ANY_LENGTH = 2 ** 30 - 1;
@@ -36,7 +38,13 @@ export const ROW_ID_SLOT: Slot = {
   maxLength: undefined,
   fallback: null,
   needsValue: true,
+  isFilledLater: false,
 };
+
+/** Tells a column that a row leaves out from one that it gives as null. */
+export function absenceSlot(column: number): Slot {
+  return { ...ROW_ID_SLOT, column, storageClass: 'integer', parse: () => null, fallback: 1, needsValue: false };
+}
 
 export function slotOf(
   { type, notNull }: Column,
@@ -51,7 +59,8 @@ export function slotOf(
     plainLimit: plainLimitOf(type),
     maxLength: type.kind === 'varchar' ? type.maxLength : undefined,
     fallback: fallback ?? null,
-    needsValue: notNull && fallback !== undefined,
+    needsValue: notNull,
+    isFilledLater: fallback === undefined,
   };
 }
 

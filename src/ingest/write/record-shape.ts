@@ -8,6 +8,8 @@ export interface RecordShape {
   readonly keyColumns: readonly number[];
   readonly keyParts: readonly KeyPart[];
   readonly fieldColumns: readonly number[];
+  /** After the fields comes an integer for each of these, which is null unless the row left the column out. */
+  readonly absenceColumns?: readonly number[];
   /** Present if the key is a hidden row id. */
   readonly rowIds?: RowIds;
 }

@@ -7,7 +7,8 @@ import type { Row } from '../../engine/write/transaction.js';
 import { recordEnd } from '../../storage/record.js';
 import { RecordDecoder } from '../../storage/record-decoder.js';
 import { memoryOf } from '../../types/bytes.js';
-import { storageClassOf } from '../../types/data-type.js';
+import { INTEGER, storageClassOf } from '../../types/data-type.js';
+import type { Value } from '../../types/value.js';
 import { valueAt } from '../../types/vector.js';
 import { currentTable, type IngestContext } from '../ingest-context.js';
 import { ScratchFolder } from '../scratch-folder.js';
@@ -23,6 +24,7 @@ export class RowByRowWriter implements TableWriter {
   private readonly tally = emptyTally();
   private readonly slice: TimeSlice;
   private readonly folder: ScratchFolder;
+  private readonly lateValues: readonly (readonly [column: number, make: () => Value])[];
 
   constructor(
     private readonly context: IngestContext,
@@ -31,6 +33,7 @@ export class RowByRowWriter implements TableWriter {
   ) {
     this.slice = new TimeSlice(context.signal);
     this.folder = new ScratchFolder(context.engine.scratchDirectory);
+    this.lateValues = [...(options.lateValues ?? [])];
   }
 
   destination(): Destination {
@@ -39,7 +42,8 @@ export class RowByRowWriter implements TableWriter {
     // Every column is a field. The key is not read, but making it refuses a row whose key is too long, as in bulk.
     const isKeyKnown = !keyColumns.some((column) => this.options.lateValues?.has(column));
     const fieldColumns = table.columns.map((_, column) => column);
-    const shape = { keyColumns: isKeyKnown ? keyColumns : [], keyParts, fieldColumns };
+    const absenceColumns = this.lateValues.map(([column]) => column);
+    const shape = { keyColumns: isKeyKnown ? keyColumns : [], keyParts, fieldColumns, absenceColumns };
     return { shape, target: { kind: 'unsorted', pathPrefix: this.folder.newPath() } };
   }
 
@@ -61,7 +65,8 @@ export class RowByRowWriter implements TableWriter {
 
   private async writeRun(entries: Uint8Array, originBase: number): Promise<void> {
     const table = currentTable(this.context, this.tableId);
-    const decoder = new RecordDecoder(table.columns.map(({ type }) => ({ storageClass: storageClassOf(type) })));
+    const types = [...table.columns.map(({ type }) => type), ...this.lateValues.map(() => INTEGER)];
+    const decoder = new RecordDecoder(types.map((type) => ({ storageClass: storageClassOf(type) })));
     const memory = memoryOf(entries);
     const offsets = new Int32Array(ROWS_PER_STEP);
     for (let at = 0; at < entries.length; ) {
@@ -72,7 +77,9 @@ export class RowByRowWriter implements TableWriter {
       const { fields } = decoder.decode(memory, offsets, 0, count);
       for (let row = 0; row < count; row++) {
         const values = table.columns.map(({ type }, column) => valueAt(type, fields[column], row));
-        for (const [column, make] of this.options.lateValues ?? []) values[column] ??= make();
+        for (const [i, [column, make]] of this.lateValues.entries()) {
+          if (valueAt(INTEGER, fields[values.length + i], row) !== null) values[column] = make();
+        }
         this.writeRow(table, values, originBase + originOf(memory.view, offsets[row]));
       }
       await this.context.transaction.spillIfLarge();

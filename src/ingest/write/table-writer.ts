@@ -26,7 +26,7 @@ export interface WriteOptions {
   readonly onDuplicate: DuplicatePolicy;
   /** Whether the rows are too few to be worth segments of their own. */
   readonly isSmall: boolean;
-  /** For some columns, what makes a value for each row whose record leaves it null. */
+  /** For some columns, what makes a value for each row that leaves the column out. */
   readonly lateValues?: ReadonlyMap<number, () => Value>;
 }
 

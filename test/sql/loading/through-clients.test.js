@@ -70,3 +70,13 @@ test('the examples in docs/loading.md do what the page says', async (t) => {
   for (const notice of examplesOf('loading.md', 'text')[0].trim().split('\n')) t.true(stderr.includes(notice), stderr);
   t.regex(stdout, /id,day,price,note\n1,2025-02-03,1234.50,Paid; thanks\n2,2025-03-25,0.50,\n/);
 });
+
+test('in format V, a volatile default fills a column that is left out, and not one that is empty', async (t) => {
+  const path = fileOf('drawn.txt', 'a\nb,x=\nc,x=2\n"d",x=\n"e"\nf,y=\n');
+  await server.query(
+    'create table drawn (k text primary key, x float8 default random(), y float8 not null default random())',
+  );
+  t.regex((await jag(`load file ${path} into drawn format V`)).stderr, /line 6, column "y": there is no value/);
+  await jag(`load file ${path} into drawn format V on error skip`);
+  t.is((await jag('select k, x < 1 as drawn from drawn order by k')).stdout, 'k,drawn\na,t\nb,\nc,f\nd,\ne,t');
+});
