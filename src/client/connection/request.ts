@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Connection, FieldDef, Submittable } from 'pg';
 import { ClientState, JaguarError } from '../jaguar-error.js';
 import type { Column } from '../values.js';
@@ -23,6 +24,9 @@ export interface RequestPlan {
   copySource(statementIndex: number): CopyMessages;
 }
 
+/** Node reads megabytes in one turn of its event loop, and a Ctrl-C or a timer would wait for all those rows. */
+const ROWS_PER_TURN = 4096;
+
 /** One exchange with the server, from a query to ReadyForQuery. pg calls the `handle` methods. */
 export class Request implements Submittable {
   /** The tags of the statements that have ended. */
@@ -40,7 +44,9 @@ export class Request implements Submittable {
   hasDiscarded = false;
 
   #isDiscarding = false;
-  #isHeld = false;
+  #hasEnded = false;
+  #holdCount = 0;
+  #rowCount = 0;
   #waitingFor: Promise<void> | undefined;
 
   constructor(
@@ -77,18 +83,18 @@ export class Request implements Submittable {
 
   /** Reads nothing until `work` is done, since a flood of rows would leave the event loop no turn to do it. */
   async holdDuring(work: Promise<void>): Promise<void> {
-    this.#isHeld = true;
+    this.#holdCount++;
     this.#regulate();
     await work;
-    this.#isHeld = false;
+    this.#holdCount--;
     this.#regulate();
   }
 
   /** Leaves the socket flowing for the next request. */
   end(): void {
     this.onAbandoned = undefined;
-    this.#waitingFor = undefined;
-    this.#regulate();
+    this.#hasEnded = true;
+    this.sender.stream.resume();
   }
 
   handleRowDescription({ fields }: { fields: FieldDef[] }): void {
@@ -97,13 +103,11 @@ export class Request implements Submittable {
   }
 
   handleDataRow({ fields }: { fields: (string | null)[] }): void {
-    this.hasDelivered = true;
-    this.#deliver(() => this.sink.row(fields));
+    this.#deliverRow(() => this.sink.row(fields));
   }
 
   handleCopyData({ chunk }: { chunk: Buffer }): void {
-    this.hasDelivered = true;
-    this.#deliver(() => this.sink.copyData(chunk));
+    this.#deliverRow(() => this.sink.copyData(chunk));
   }
 
   handleCommandComplete({ text }: { text: string }): void {
@@ -148,6 +152,12 @@ export class Request implements Submittable {
     if (this.plan.parameters.length > 0) this.sender.sync();
   }
 
+  #deliverRow(give: () => Promise<void> | undefined): void {
+    this.hasDelivered = true;
+    if (++this.#rowCount % ROWS_PER_TURN === 0) void this.holdDuring(nextTurn());
+    this.#deliver(give);
+  }
+
   #deliver(give: () => Promise<void> | undefined): void {
     if (this.#isDiscarding) {
       this.hasDiscarded = true;
@@ -162,7 +172,8 @@ export class Request implements Submittable {
   }
 
   #regulate(): void {
-    if (this.#isHeld || (this.#waitingFor !== undefined && !this.#isDiscarding)) this.sender.stream.pause();
+    if (this.#hasEnded) return;
+    if (this.#holdCount > 0 || (this.#waitingFor !== undefined && !this.#isDiscarding)) this.sender.stream.pause();
     else this.sender.stream.resume();
   }
 

@@ -14,6 +14,8 @@ const COMMENT_MARK = /\/\*|\*\//g;
 const LETTER = String.raw`A-Za-z_\x80-\x9f\xa1-\u2012\u2020-\ufefe\uff00-\uffff`;
 /** A dollar sign or a final E inside a word opens nothing, so words are passed over whole. */
 const WORD = new RegExp(`[${LETTER}][${LETTER}\\d$]*`, 'y');
+/** What long lists of values are made of, to be passed over in few steps. */
+const PLAIN_VALUES = /(?:[\d\s,().]+|'[^']*'){1,256}/y;
 const OPENING_QUOTE = new RegExp(`[eE]?'|["‘’]|\\$(?:[${LETTER}][${LETTER}\\d]*)?\\$`, 'y');
 
 /** What matters inside each kind of quote. Group 1 is the end, and the other matches are escapes. */
@@ -85,6 +87,8 @@ export class StatementSplitter {
   }
 
   #skipToken(text: string, at: number): number {
+    const values = matchAt(PLAIN_VALUES, text, at)?.[0];
+    if (values !== undefined) return at + values.length;
     const quote = matchAt(OPENING_QUOTE, text, at)?.[0];
     if (quote === undefined) return at + (matchAt(WORD, text, at)?.[0].length ?? 1);
     this.#insideQuote = INSIDE_QUOTES[quote] ?? new RegExp(`(${quote.replaceAll('$', '\\$')})`, 'g');
