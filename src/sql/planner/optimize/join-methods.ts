@@ -46,12 +46,11 @@ export function chooseJoinMethod(optimizer: Optimizer, request: JoinRequest): Jo
   const { table } = right;
   if (table === undefined || type === 'full' || type === 'in') return hash;
   const lookup = cheapestOf(table.trees.flatMap((index) => lookupMethod(request, table, index) ?? []));
-  if (style === 'star' && lookup !== undefined) {
-    if (!hash.fits) return keepsOrder || lookup.cost < hash.cost ? lookup : hash;
+  const merge = mergeMethod(request, table);
+  if (style === 'star' && lookup !== undefined && hash.fits) {
     const isWasteful = right.rows > LARGE_DIMENSION_ROWS && CLEAR_ADVANTAGE * lookup.cost < hash.cost;
     return isWasteful || keepsOrder ? lookup : hash;
   }
-  const merge = mergeMethod(request, table);
   if (merge !== undefined) return merge;
   return lookup !== undefined && (keepsOrder || lookup.cost < hash.cost) ? lookup : hash;
 }

@@ -145,13 +145,14 @@ test.serial('a subquery joined after a limit leaves the rows in order', async (t
 test.serial(
   'HASHJOIN_BUFFER_SIZE decides whether a dimension is hashed whole, or else partitioned or looked up',
   async (t) => {
-    const query = 'select * starjoin (lines, orders)';
+    const query = 'select * starjoin (orders, customers)';
     t.is((await shop.shape(query))[0], 'Hash Join');
     const { settings } = shop.sessionHost;
     t.teardown(() => Object.assign(shop.sessionHost, { settings }));
-    shop.sessionHost.settings = { ...settings, hashJoinBufferBytes: 2 ** 20 };
+    shop.sessionHost.settings = { ...settings, hashJoinBufferBytes: 2 ** 14 };
     t.is((await shop.shape(query))[0], 'Partitioned Hash Join');
-    t.is((await shop.shape(`${query} where quantity = 1`))[0], 'Lookup Join');
+    t.is((await shop.shape(`${query} where id < 100`))[0], 'Lookup Join');
+    t.is((await shop.shape('select * starjoin (lines, orders)'))[0], 'Merge Join');
   },
 );
 
