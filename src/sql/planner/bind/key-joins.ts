@@ -5,6 +5,8 @@ import { isSameType } from '../../../types/data-type.js';
 import { isDecodable, keyEncodingOf } from '../../../types/key-encoding.js';
 import { SqlError, SqlState } from '../../../types/sql-error.js';
 import { and, type Expression } from '../../expressions/expression.js';
+import { comparableTypes } from '../../expressions/resolve/comparable.js';
+import { plainTypeName } from '../../expressions/resolve/errors.js';
 import type * as ast from '../../parser/ast.js';
 import type { Relation } from '../logical/relation.js';
 import { at } from './binder.js';
@@ -102,6 +104,12 @@ function matchKeys(
       );
     }
     const { type } = value;
+    if (comparableTypes(match.value.type, type) === undefined) {
+      const types = `is ${plainTypeName(type)}, but as ${host.description} it is ${plainTypeName(match.value.type)}`;
+      throw new SqlError(SqlState.undefinedFunction, `key column "${name}" of "${other.name}" ${types}`, {
+        hint: 'Use JOIN ... ON with a cast to join columns of different types.',
+      });
+    }
     if (isSameType(type, match.value.type) && isDecodable(keyEncodingOf(type))) columns[position] = match;
     return binder.resolver.compare('=', match.value, value);
   });

@@ -72,6 +72,12 @@ test.serial('a table that breaks the rule gets an error naming the missing colum
   for (const [query, message] of Object.entries(messages)) t.is((await sql.error(query)).message, message);
 });
 
+test.serial('key columns that cannot be compared are named', async (t) => {
+  await sql.run('create table days (key: at date); create table counts (key: at int)');
+  const { message } = await sql.error('select * join (days, counts)');
+  t.is(message, 'key column "at" of "counts" is integer, but as a key column of "days" it is date');
+});
+
 test.serial('a column that a table lacks is an error that suggests the near ones', async (t) => {
   const { code, hint, position } = await sql.error('select dim.phone starjoin (host, dim)');
   t.deepEqual([code, Number(position)], ['42703', 8]);
