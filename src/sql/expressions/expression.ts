@@ -118,13 +118,15 @@ export function isNull(operand: Expression): Expression {
 
 /** Whether the expression or any part of it passes `test`. */
 export function contains(expression: Expression, test: (node: Expression) => boolean): boolean {
-  return test(expression) || expression.args.some((arg) => contains(arg, test));
+  if (test(expression)) return true;
+  for (const arg of expression.args) if (contains(arg, test)) return true;
+  return false;
 }
 
 /** Replaces the outermost parts for which `replace` gives a substitute. It must have the same type. */
 export function rewrite(expression: Expression, replace: (node: Expression) => Expression | undefined): Expression {
   const substitute = replace(expression);
-  if (substitute !== undefined) return substitute;
+  if (substitute !== undefined || expression.args.length === 0) return substitute ?? expression;
   const args = expression.args.map((arg) => rewrite(arg, replace));
   return args.every((arg, i) => arg === expression.args[i]) ? expression : { ...expression, args };
 }

@@ -1,5 +1,6 @@
 export const APOSTROPHE = 0x27;
 export const DOUBLE_QUOTE = 0x22;
+export const COMMA = 0x2c;
 export const DOLLAR = 0x24;
 export const DOT = 0x2e;
 export const LEFT_CURLY_QUOTE = 0x2018;

@@ -1,6 +1,7 @@
 import { notSupported, SqlError, SqlState } from '../../types/sql-error.js';
 import {
   APOSTROPHE,
+  COMMA,
   DOLLAR,
   DOT,
   DOUBLE_QUOTE,
@@ -49,6 +50,8 @@ export function scanToken(text: string, from: number): Token {
       return scanPastedString(text, start);
     case DOUBLE_QUOTE:
       return scanQuotedName(text, start);
+    case COMMA:
+      return token('punctuation', ',', ',', start, start + 1);
     case DOLLAR:
       return scanDollar(text, start);
     case EN_DASH:

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { TEXT } from '../../types/data-type.js';
 import { SqlError, SqlState } from '../../types/sql-error.js';
 import type { Value } from '../../types/value.js';
@@ -8,6 +9,11 @@ import { Prepared } from './prepared.js';
 import type { SessionState } from './session-state.js';
 import { StatementRunner } from './statement-runner.js';
 import { then } from './then.js';
+
+/** From this length, parsing, planning and starting a statement each hold the thread for a noticeable time. */
+const LONG_TEXT_LENGTH = 2 ** 17;
+/** A cancel comes on a connection of its own, which takes several turns of the event loop to accept and read. */
+const GAP_MS = 3;
 
 /** Prepares and runs a statement of any kind, if the state of the transaction allows it. */
 export class Dispatcher {
@@ -38,6 +44,17 @@ export class Dispatcher {
       const { parameterTypes, columns } = this.runner.describe(parsed);
       return new Prepared(text, parsed, parameterTypes, columns, isSimple);
     });
+  }
+
+  /** As `prepare`, for the only statement of its text. Before and after planning a long one, a cancel can get in. */
+  prepareSole(text: string, parsed: Parsed | undefined, isSimple: boolean): Prepared | Promise<Prepared> {
+    if (text.length < LONG_TEXT_LENGTH) return this.prepare(text, parsed, isSimple);
+    const afterGap = async <T>(step: () => T | Promise<T>): Promise<T> => {
+      await sleep(GAP_MS);
+      this.state.interruption.throwIfCancelled();
+      return step();
+    };
+    return afterGap(() => this.prepare(text, parsed, isSimple)).then((prepared) => afterGap(() => prepared));
   }
 
   /** `isLast` says that an implicit transaction ends after this one. */

@@ -73,7 +73,10 @@ class OpenSession implements Session {
       const parsed = parseCached(text, parameterTypes);
       if (parsed.length > 1)
         throw new SqlError(SqlState.syntaxError, 'cannot insert multiple commands into a prepared statement');
-      return then(this.dispatcher.prepare(text, parsed[0], false), (prepared) => void statements.add(name, prepared));
+      return then(
+        this.dispatcher.prepareSole(text, parsed[0], false),
+        (prepared) => void statements.add(name, prepared),
+      );
     });
   }
 

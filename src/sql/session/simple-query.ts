@@ -51,9 +51,8 @@ function bindLiterals(
 
 function runAsWritten(dispatcher: Dispatcher, text: string): Pending {
   const statements = parseCached(text, NONE);
-  return statements.length > 1
-    ? runInTurn(dispatcher, text, statements)
-    : runOne(dispatcher, text, statements[0], true);
+  if (statements.length > 1) return runInTurn(dispatcher, text, statements);
+  return then(dispatcher.prepareSole(text, statements[0], true), (prepared) => runOne(dispatcher, prepared, true));
 }
 
 async function runInTurn(dispatcher: Dispatcher, text: string, statements: readonly Parsed[]): Promise<undefined> {
@@ -63,16 +62,14 @@ async function runInTurn(dispatcher: Dispatcher, text: string, statements: reado
     interruption.watch(settings.active.statementTimeoutMs);
     await slice.pause();
     interruption.throwIfCancelled();
-    await runOne(dispatcher, text, parsed, position === statements.length - 1);
+    await runOne(dispatcher, await dispatcher.prepare(text, parsed, true), position === statements.length - 1);
     interruption.release();
   }
 }
 
-function runOne(dispatcher: Dispatcher, text: string, parsed: Parsed | undefined, isLast: boolean): Pending {
-  return then(dispatcher.prepare(text, parsed, true), (prepared) => {
-    if (prepared.parameterTypes.length > 0) throw new SqlError(SqlState.undefinedParameter, 'there is no parameter $1');
-    return run(dispatcher, new BoundPortal('', prepared, NONE, NONE), isLast);
-  });
+function runOne(dispatcher: Dispatcher, prepared: Prepared, isLast: boolean): Pending {
+  if (prepared.parameterTypes.length > 0) throw new SqlError(SqlState.undefinedParameter, 'there is no parameter $1');
+  return run(dispatcher, new BoundPortal('', prepared, NONE, NONE), isLast);
 }
 
 function run(dispatcher: Dispatcher, portal: BoundPortal, isLast: boolean): Pending {

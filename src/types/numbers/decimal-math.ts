@@ -41,6 +41,8 @@ export function checkDecimal(value: Decimal): Decimal {
 }
 
 export function parseDecimal(text: string): Decimal {
+  const point = text.length <= 16 && /^-?\d+\.\d+$/.test(text) ? text.indexOf('.') : -1;
+  if (point >= 0) return new Decimal(BigInt(Number(text.replace('.', ''))), text.length - point - 1);
   const trimmed = trimSpaces(text);
   const match = /^([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?(?:e([+-]?\d+))?$/i.exec(trimmed);
   if (match === null) {

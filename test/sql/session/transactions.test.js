@@ -176,6 +176,13 @@ test.serial('cancelling a statement fails its transaction', async (t) => {
   t.is(await sql.value('select count(*) from t'), '0');
 });
 
+test.serial('a very long statement can be stopped before it runs', async (t) => {
+  const sql = await sqlFor(t);
+  const list = Array.from({ length: 30_000 }, (_, i) => i).join(', ');
+  await sql.run('set statement_timeout = 1');
+  t.is(await sql.code(`select 1 / 0 where 1 in (${list})`), '57014');
+});
+
 test.serial('kill query stops the statement that the process list shows', async (t) => {
   const sql = await sqlFor(t, { inProcess: true });
   const failure = (await sql.connect()).code(ENDLESS);

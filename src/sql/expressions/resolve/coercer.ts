@@ -23,6 +23,8 @@ export class Coercer {
       this.inferParameter?.(operand.index, inferred);
       return this.cast(parameter(inferred, operand.index), type, context);
     }
+    if (operand.kind === 'constant' && operand.type.kind === 'unknown' && type.kind === 'text')
+      return { ...operand, type };
     const cast: Cast = { kind: 'cast', type, args: [operand], explicit: context === 'explicit' };
     if (operand.kind !== 'constant') return cast;
     if (operand.stored === null) return constant(type, null);

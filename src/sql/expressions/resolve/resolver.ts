@@ -22,6 +22,7 @@ import {
   and,
   type Call,
   type ComparisonOperator,
+  type Constant,
   constant,
   type Expression,
   FALSE,
@@ -45,7 +46,7 @@ const CAST_FUNCTIONS = /^(date|text|name|oid|bool|int[248]|float[48]|timestamptz
 const MAX_REPEATED_NODES = 200_000;
 
 /** A number as written, perhaps with a minus sign: an integer, a bigint or a numeric. */
-export function numberLiteral(text: string): Expression {
+export function numberLiteral(text: string): Constant {
   if (/^-?\d{1,9}$/.test(text)) return constant(INTEGER, Number(text) + 0);
   const decimal = parseDecimal(text);
   if (!/^-?\d+$/.test(text) || !fitsInteger('bigint', decimal.unscaled)) return constant(NUMERIC, decimal);

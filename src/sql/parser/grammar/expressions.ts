@@ -47,6 +47,11 @@ const LEVELS = new Map<string, number>(
 const BYTE_COLLATIONS = wordSet('default C POSIX ucs_basic');
 
 export function parseExpression(cursor: TokenCursor): Expression {
+  const { kind, end } = cursor.token;
+  // The items of long lists are mostly lone literals.
+  const isLoneLiteral =
+    (kind === 'number' || kind === 'string') && (cursor.text[end] === ',' || cursor.text[end] === ')');
+  if (isLoneLiteral) return parsePrimary(cursor);
   return parseTighterThan(cursor, Level.none);
 }
 

@@ -3,7 +3,7 @@ import { SqlError, SqlState } from '../../../types/sql-error.js';
 import type { Expression } from '../../expressions/expression.js';
 import type * as ast from '../../parser/ast.js';
 import type { ConflictAction } from '../planned-statement.js';
-import { bindAssignments, bindColumnValue, defaultOf } from './assignments.js';
+import { bindAssignments, columnValueBinder, defaultOf } from './assignments.js';
 import { at } from './binder.js';
 import { bindCondition } from './expressions.js';
 import { bindQuery } from './query.js';
@@ -54,9 +54,8 @@ function bindRows({ rows: written }: ast.InsertRows, statement: ast.Insert, tabl
   const scope = inClause(root, 'VALUES');
   const places = placesOf(statement, table, written[0]);
   const defaults = table.columns.map((column, i) => (places[i] < 0 ? defaultOf(column, root.binder) : undefined));
-  const rows = written.map((row) =>
-    table.columns.map((column, i) => defaults[i] ?? bindColumnValue(row[places[i]], column, scope)),
-  );
+  const binders = table.columns.map((column) => columnValueBinder(column, scope));
+  const rows = written.map((row) => binders.map((bind, i) => defaults[i] ?? bind(row[places[i]])));
   const columns = table.columns.map(({ type }) => root.binder.numbering.newColumn(type));
   return { relation: { kind: 'values', rows, columns }, values: columns };
 }

@@ -4,7 +4,14 @@
 import { ByteWriter } from '../../../types/byte-writer.js';
 import { type DataType, TEXT } from '../../../types/data-type.js';
 import { type KeyPart, NOT_NULL_MARK, writeKeyPart } from '../../../types/key-encoding.js';
-import { ALL_KEYS, intersectRanges, isEmptyRange, type KeyRange, prefixSuccessor } from '../../../types/key-range.js';
+import {
+  ALL_KEYS,
+  compareKeys,
+  intersectRanges,
+  isEmptyRange,
+  type KeyRange,
+  prefixSuccessor,
+} from '../../../types/key-range.js';
 import { itemTypeOf, type StoredValue, type Value } from '../../../types/value.js';
 import type { Expression } from '../../expressions/expression.js';
 import { keyLocator, likePrefix } from '../../expressions/key-bounds.js';
@@ -100,15 +107,15 @@ function span(range: KeyRange): PartSet {
 }
 
 function endsBefore(a: KeyRange, b: KeyRange): boolean {
-  return a.end !== null && (b.end === null || Buffer.compare(a.end, b.end) < 0);
+  return a.end !== null && (b.end === null || compareKeys(a.end, b.end) < 0);
 }
 
 /** Intervals that only touch stay apart, so that neighbouring points remain points. */
 export function unite(intervals: readonly PartInterval[]): PartSet {
   const united: PartInterval[] = [];
-  for (const next of intervals.toSorted((a, b) => Buffer.compare(a.start, b.start))) {
+  for (const next of intervals.toSorted((a, b) => compareKeys(a.start, b.start))) {
     const last = united.at(-1);
-    if (last === undefined || (last.end !== null && Buffer.compare(last.end, next.start) <= 0)) united.push(next);
+    if (last === undefined || (last.end !== null && compareKeys(last.end, next.start) <= 0)) united.push(next);
     else if (endsBefore(last, next)) united[united.length - 1] = { start: last.start, end: next.end, isPoint: false };
     else if (last.isPoint && !next.isPoint) united[united.length - 1] = { ...last, isPoint: false };
   }

@@ -37,6 +37,8 @@ export type AccessPath =
 /** Below this the engine's estimate, which counts whole blocks, says little. */
 const RESOLUTION_ROWS = 2048;
 const MISSED_SHARE = 0.002;
+/** Counting the rows of a longer list would cost about as much as reading them. */
+const MAX_COUNTED_VALUES = 2000;
 
 /** `positions` are the columns that must be read. */
 export function treePath(
@@ -69,7 +71,8 @@ function rowsWithin(optimizer: Optimizer, layout: TreeLayout, keys: KeyCondition
   if (keys === null) return tableRows;
   const isUnique = index === undefined || index.unique;
   const guess = tableRows * shareOfTree(keys, keyColumns, isUnique ? 1 / tableRows : undefined);
-  if (!valuesOf(keys).every(({ kind }) => kind === 'constant')) return Math.max(1, guess);
+  const values = valuesOf(keys);
+  if (values.length > MAX_COUNTED_VALUES || values.some(({ kind }) => kind !== 'constant')) return Math.max(1, guess);
   const ranges = keyRangesOf(layout, keys, (value) => (value.kind === 'constant' ? constantValue(value) : null));
   // The count is of whole blocks, so it misses a range that lies within one.
   const missed = ranges.length * Math.min(RESOLUTION_ROWS / 4, tableRows * MISSED_SHARE);

@@ -55,8 +55,9 @@ export function planSystemTable(optimizer: Optimizer, relation: SystemRelation, 
 }
 
 export function planRows(optimizer: Optimizer, relation: ValuesRelation, demand: Demand): Stream {
-  const rows = relation.rows.map((row) => row.map((value) => prepare(optimizer, value)));
-  if (rows.some((row) => row.some(hasSubquery))) {
+  const isReady = (row: readonly Expression[]): boolean => row.every(({ kind }) => kind === 'constant');
+  const rows = relation.rows.map((row) => (isReady(row) ? row : row.map((value) => prepare(optimizer, value))));
+  if (rows.some((row) => !isReady(row) && row.some(hasSubquery))) {
     const branches = rows.map((values) => ({ relation: ONE_ROW, values }));
     return planRelation(optimizer, { kind: 'append', branches, columns: relation.columns }, demand);
   }
