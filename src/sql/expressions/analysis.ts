@@ -1,3 +1,4 @@
+import { isTextType } from '../../types/data-type.js';
 import { castReads } from './casts.js';
 import { contains, type Expression } from './expression.js';
 import type { Traits } from './functions/definition.js';
@@ -26,6 +27,19 @@ export function isRowIndependent(expression: Expression): boolean {
 /** Whether it can run on a pool thread, where there is no session. */
 export function isParallelSafe(expression: Expression): boolean {
   return !contains(expression, (node) => traitsOf(node).reads === 'session');
+}
+
+const DIVISIONS = /^(\/|%|mod|div)$/;
+const PARTIAL_FUNCTIONS = /^(sqrt|ln|log|log10|\^|pow|power|asin|acos|chr|decode|to_date|to_timestamp|make_\w+)$/;
+
+/** Whether ordinary values can make it fail, as zero does a division. Overflow does not count. */
+export function isPartial(expression: Expression): boolean {
+  return contains(expression, (node) => {
+    const { type, args } = node;
+    if (node.kind === 'cast') return isTextType(args[0].type) && !isTextType(type);
+    if (node.kind !== 'call') return false;
+    return DIVISIONS.test(node.name) ? !isRowIndependent(args[1]) : PARTIAL_FUNCTIONS.test(node.name);
+  });
 }
 
 /** Whether it is null whenever any of its own arguments is. */

@@ -4,6 +4,7 @@ import { typeName } from '../../types/type-names.js';
 import { quoteLiteral } from '../parser/quote.js';
 import { castToText } from './casts.js';
 import { type Call, type Constant, constantValue, type Expression } from './expression.js';
+import { OUTCOME } from './functions/outcome.js';
 
 /** The expression as SQL, for EXPLAIN. */
 export function describeExpression(expression: Expression, columnName: (index: number) => string): string {
@@ -54,6 +55,7 @@ function describeConstant(node: Constant): string {
 }
 
 function describeCall({ name, args: [first, second] }: Call, args: readonly string[]): string {
+  if (name === OUTCOME) return args[0];
   if (name === 'ARRAY[]') return `ARRAY[${args.join(', ')}]`;
   if (name === '[]') return `${args[0]}[${args[1]}]`;
   if (name === '.' && first.type.kind === 'record' && second.kind === 'constant') {

@@ -213,6 +213,8 @@ export interface ApplyPlan extends PlanNode {
 export interface LetPlan extends PlanNode {
   readonly kind: 'let';
   readonly parameter: number;
+  /** The parameter that takes the subplan's data error, or else null. Expressions read both, with `outcomeOf`. */
+  readonly failure: number;
   readonly subplan: Plan;
   readonly input: Plan;
 }

@@ -1,6 +1,7 @@
 import test from 'ava';
 import { compileLookup } from '#dist/sql/executor/point-lookup.js';
 import { constant, parameter } from '#dist/sql/expressions/expression.js';
+import { outcomeOf } from '#dist/sql/expressions/functions/outcome.js';
 import { BIGINT, INTEGER, TEXT } from '#dist/types/data-type.js';
 import { Random, SEED } from '../../support/random.js';
 import * as plans from './support/plans.js';
@@ -128,8 +129,10 @@ test.serial('a subquery that is run once sets a key range', async (t) => {
 
 test.serial('a subquery used as a value may not give two rows', async (t) => {
   const two = values([BIGINT], [[1], [2]]);
+  const reader = { ...values([BIGINT], []), rows: [[outcomeOf(parameter(BIGINT, 0), parameter(TEXT, 1))]] };
   for (const limits of [{ batchRows: 1 }, {}]) {
-    await t.throwsAsync(bench.run(bind(two, firstRows(1)), { limits }), { code: '21000' });
+    await t.throwsAsync(bench.run(bind(two, reader), { limits }), { code: '21000' });
+    await t.notThrowsAsync(bench.run(bind(two, firstRows(1)), { limits }));
     await t.throwsAsync(bench.run(apply('scalar', firstRows(1), 0, two), { limits }), { code: '21000' });
   }
 });

@@ -2,6 +2,7 @@ import { SqlError, SqlState } from '../../../types/sql-error.js';
 import type { Value } from '../../../types/value.js';
 import { type Vector, valueAt } from '../../../types/vector.js';
 import { compileFilter } from '../../expressions/evaluate/vector.js';
+import { failureText, isDataError } from '../../expressions/functions/outcome.js';
 import type { ApplyPlan, LetPlan } from '../../planner/plan.js';
 import { type Batch, type BatchStream, rowValues } from '../batch.js';
 import { type Operator, OWN_FEED } from '../operator.js';
@@ -69,7 +70,15 @@ export function bindOnce(plan: LetPlan, input: Operator, subplan: Operator, runt
   }
 
   return async function* (): BatchStream {
-    runtime.evaluation.parameters[plan.parameter] = await onlyValue();
+    const { parameters } = runtime.evaluation;
+    try {
+      parameters[plan.parameter] = await onlyValue();
+      parameters[plan.failure] = null;
+    } catch (error) {
+      if (!isDataError(error)) throw error;
+      parameters[plan.parameter] = null;
+      parameters[plan.failure] = failureText(error);
+    }
     yield* input(OWN_FEED);
   };
 }

@@ -1,6 +1,7 @@
 import { comparatorOf } from '../../../types/compare.js';
 import type { Value } from '../../../types/value.js';
 import { define, defineVariadic, type FunctionDefinition } from './definition.js';
+import { OUTCOME_FUNCTION } from './outcome.js';
 
 function extreme(name: string, direction: 1 | -1): FunctionDefinition {
   return defineVariadic(name, ['element'], 'element', (args, _, { type }) => {
@@ -29,4 +30,5 @@ export const CONDITIONAL_FUNCTIONS: readonly FunctionDefinition[] = [
   ),
   defineVariadic('num_nulls', ['any'], 'integer', countNulls),
   defineVariadic('num_nonnulls', ['any'], 'integer', (args) => args.length - countNulls(args)),
+  OUTCOME_FUNCTION,
 ];

@@ -8,6 +8,7 @@ import { writeKeyPart } from '../../../types/key-encoding.js';
 import { ALL_KEYS, type KeyRange, normalizeRanges, prefixRange, prefixSuccessor } from '../../../types/key-range.js';
 import type { Value } from '../../../types/value.js';
 import type { Expression } from '../../expressions/expression.js';
+import { isDataError } from '../../expressions/functions/outcome.js';
 import { keyLocator } from '../../expressions/key-bounds.js';
 import { type BlockBound, isKeyTest, type KeyCondition } from './key-condition.js';
 import { type Evaluate, intersect, type PartSet, partSetOf, unite } from './part-intervals.js';
@@ -91,7 +92,7 @@ function joined(prefix: Uint8Array, rest: Uint8Array): Uint8Array {
 /** The limits by which a scan may skip blocks. */
 export function columnBoundsOf(table: Table, bounds: readonly BlockBound[], evaluate: Evaluate): ColumnBounds[] {
   return bounds.flatMap(({ column, comparison, value }) => {
-    const limit = evaluate(value);
+    const limit = limitOf(value, evaluate);
     if (limit === null) return [];
     const position = keyLocator(table.columns[column].type, value.type)(limit);
     if (!('stored' in position) || Number.isNaN(position.stored)) return [];
@@ -99,6 +100,16 @@ export function columnBoundsOf(table: Table, bounds: readonly BlockBound[], eval
     const max = comparison === '>' || comparison === '>=' ? null : position.stored;
     return [{ column, min, max }];
   });
+}
+
+/** A limit that fails skips nothing. The scan's filter raises its error, if a row gets that far. */
+function limitOf(value: Expression, evaluate: Evaluate): Value {
+  try {
+    return evaluate(value);
+  } catch (error) {
+    if (isDataError(error)) return null;
+    throw error;
+  }
 }
 
 /** Appends the key of a `lookup` node, given the values of its `key`. Returns false if no row can have it. */

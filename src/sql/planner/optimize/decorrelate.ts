@@ -1,6 +1,7 @@
 // Subqueries as joins. Each function returns undefined, having planned nothing, when its join does not apply.
 
 import { BOOLEAN } from '../../../types/data-type.js';
+import { isPartial } from '../../expressions/analysis.js';
 import { and, type ColumnReference, constant, type Expression, isNull } from '../../expressions/expression.js';
 import { type AggregateRelation, type Definition, extended, filtered, type Relation } from '../logical/relation.js';
 import { instantiate, type Subquery } from '../logical/subquery.js';
@@ -19,7 +20,7 @@ import { joinInputOf } from './join-input.js';
 import { type JoinConditions, splitJoinConditions } from './join-keys.js';
 import { type Join, joinStream } from './join-plans.js';
 import type { Optimizer } from './optimizer.js';
-import { prepare } from './prepare.js';
+import { type Guards, prepare } from './prepare.js';
 import type { Stream } from './stream.js';
 
 export interface WithValue {
@@ -98,8 +99,10 @@ export function joinExists(
 }
 
 /** `x = any (select …)` where null is not as good as false. */
-export function joinIn(optimizer: Optimizer, stream: Stream, node: Subquery): WithValue | undefined {
+export function joinIn(optimizer: Optimizer, stream: Stream, node: Subquery, guards: Guards): WithValue | undefined {
   const { relation, output } = instantiate(node, node.args);
+  // A join runs the subquery even if no row passes the guards.
+  if (guards.length > 0 && [output, ...expressionsOf(relation)].some(isPartial)) return undefined;
   const outer = columnsRead(node.args);
   if (expressionsOf(relation).some((each) => readsAny(each, outer))) return undefined;
   const conditions = splitJoinConditions(optimizer, [output], columnsDefined(relation));
@@ -110,7 +113,8 @@ export function joinIn(optimizer: Optimizer, stream: Stream, node: Subquery): Wi
 
 export function joinScalar(optimizer: Optimizer, stream: Stream, node: Subquery): WithValue | undefined {
   const { relation, output } = instantiate(node, node.args);
-  if (!isPlain(output)) return undefined;
+  // A join computes the relation for keys that no outer row has, where it must not fail.
+  if (!isPlain(output) || expressionsOf(relation).some(isPartial)) return undefined;
   const value = prepare(optimizer, output);
   if (relation.kind === 'aggregate') return joinGroups(optimizer, stream, node, relation, value);
   const table = tableUnder(relation);

@@ -1,17 +1,15 @@
 import type { Index, Table } from '../../../engine/catalog/schema.js';
 import type { ReadView } from '../../../engine/read/read-view.js';
-import type { DataType } from '../../../types/data-type.js';
+import { type DataType, TEXT } from '../../../types/data-type.js';
 import { ALL_KEYS, type KeyRange } from '../../../types/key-range.js';
-import { type Parameter, parameter } from '../../expressions/expression.js';
+import { type Expression, type Parameter, parameter } from '../../expressions/expression.js';
+import { outcomeOf } from '../../expressions/functions/outcome.js';
 import type { Resolver } from '../../expressions/resolve/resolver.js';
 import type { Numbering } from '../logical/numbering.js';
-import type { Plan } from '../plan.js';
+import type { LetPlan, Plan } from '../plan.js';
 import type { PlanningContext } from '../planned-statement.js';
 
-interface Let {
-  readonly parameter: number;
-  readonly subplan: Plan;
-}
+type Let = Pick<LetPlan, 'parameter' | 'failure' | 'subplan'>;
 
 /** The state of choosing a plan for one statement. */
 export class Optimizer {
@@ -45,17 +43,18 @@ export class Optimizer {
   }
 
   /**
-   * A parameter for the one value of a subplan. It is computed once for each run of the `apply` being planned,
+   * An expression for the one value of a subplan. It is computed once for each run of the `apply` being planned,
    * or once for the statement if it depends on no `apply`.
    */
-  precompute(isPerStatement: boolean, planValue: () => Plan): Parameter {
+  precompute(isPerStatement: boolean, planValue: () => Plan): Expression {
     const enclosing = this.lets;
     if (isPerStatement) this.lets = this.statementLets;
     const subplan = planValue();
     const slot = this.newParameter(subplan.types[0]);
-    this.lets.push({ parameter: slot.index, subplan });
+    const failure = this.newParameter(TEXT);
+    this.lets.push({ parameter: slot.index, failure: failure.index, subplan });
     this.lets = enclosing;
-    return slot;
+    return outcomeOf(slot, failure);
   }
 
   /** Plans what an `apply` runs for each row, with the values that it precomputes. */

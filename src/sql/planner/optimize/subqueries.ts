@@ -27,7 +27,8 @@ export function attachSubqueries(
       stream = drawn.stream;
       node = { ...node, args: drawn.columns };
     }
-    const joined = node.form === 'any' ? joinIn(optimizer, stream, node) : attach(optimizer, stream, node, guards);
+    const joined =
+      node.form === 'any' ? joinIn(optimizer, stream, node, guards) : attach(optimizer, stream, node, guards);
     if (joined === undefined) return expandAny(node, (exists) => replace(exists, guards));
     stream = joined.stream;
     return joined.value;

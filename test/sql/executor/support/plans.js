@@ -109,9 +109,9 @@ export function apply(type, input, position, subplan, guard) {
   });
 }
 
-/** Sets parameter 0. */
+/** Sets parameter 0, and parameter 1 to its failure. */
 export function bind(subplan, input) {
-  return node('let', input.types, false, { parameter: 0, subplan, input });
+  return node('let', input.types, false, { parameter: 0, failure: 1, subplan, input });
 }
 
 /** Each call is `{ name, args, distinct, orderBy, filter }`. */

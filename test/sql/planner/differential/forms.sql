@@ -63,6 +63,20 @@ select id, (id, s) in (select a_id, s from b), (id, n) not in (select a_id, x fr
 select 1 in (select id from a), 7 in (select n from a), null in (select n from e), '1' in (select id from a)
 select id, case when n <> 0 then (select 10 / a.n) end from a
 select case when (select count(*) from a) = 1 then (select id from a) else 0 end
+select (select id from b) from e
+select (select id from b) from a
+select n from e where n = (select id from b)
+select id from a where n = (select id from b)
+select id from a where id = (select id from b)
+select id from a where id > 100 and n = (select id from b)
+select id from a where id > 0 or n = (select id from b)
+select case when id > 100 then (select id from b) else 0 end, coalesce(id, (select 1 / n from a where id = 4)) from a
+select case when id > 3 then (select 1 / n from a where id = 4) end from a
+select case when id > 100 then id in (select 10 / n from a) end from a
+select (select case when c.id > 100 then (select id from b where id > a.id) end from a c where c.id = 1) from a
+select id, (select sum(10 / n) from a where a.id = b.a_id), (select count(*) from a where a.id = b.a_id and 10 / n > 0) from b
+select id, (select max(c.s::int) from b c where c.id = a.n) from a
+update e set n = (select id from b)
 select id, (select (select count(*) from b where b.a_id = a.id and b.id > c.id) from a c where c.id = 1) from a
 select id from a where id in (select a_id from b) and id in (select id from b union all values (3))
 select id from a order by (select count(*) from b where a_id = a.id) desc, id limit (select count(*) from e) + 1

@@ -141,7 +141,7 @@ test.serial('min and max of a key read the ends of the tree', hasShape, 'select 
   'Subquery Once for $1',
   'Limit',
   'Key Range Scan on orders',
-  'Subquery Once for $2',
+  'Subquery Once for $3',
   'Limit',
   'Key Range Scan Backward on orders',
   'Values',
