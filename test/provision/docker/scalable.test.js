@@ -11,12 +11,15 @@ import {
 
 const WRITES = 300;
 
-/** Marks one brick's copy of a file as having writes that the other two lack, and lists it for healing. */
+/** Marks a brick's copy of a file, if it has one, as having writes that the other two lack, and lists it for healing. */
 const BLAME_THE_OTHERS = `
 import os, sys, uuid
 number = int(sys.argv[1])
 brick = f'/bricks/brick-{number}'
-for other in {0, 1, 2} - {number - 1}:
+if not os.path.exists(f'{brick}/disputed'):
+    sys.exit()
+first = (number - 1) // 3 * 3
+for other in {first, first + 1, first + 2} - {number - 1}:
     os.setxattr(f'{brick}/disputed', f'trusted.afr.jaguar-client-{other}', bytes([0, 0, 0, 1] + [0] * 8))
 gfid = uuid.UUID(bytes=os.getxattr(f'{brick}/disputed', 'trusted.gfid'))
 open(f'{brick}/.glusterfs/indices/xattrop/{gfid}', 'w')
@@ -84,15 +87,6 @@ if (useLab()) {
     t.deepEqual(await deployment.sql('select count(*) from writes'), [String(WRITES)]);
   });
 
-  test.serial('verify fails a file whose copies all blame each other', async (t) => {
-    await inside('server-1', 'sh', '-c', 'echo disputed >/mnt/jaguar/disputed');
-    await Promise.all([1, 2, 3].map((n) => inside(`gluster-${n}`, 'python3', '-c', BLAME_THE_OTHERS, String(n))));
-    const { failed, find } = await deployment.verify();
-    await inside('server-1', 'rm', '/mnt/jaguar/disputed');
-    t.deepEqual(failed, ['gluster heals']);
-    t.regex(find('gluster heals').message, /split brain/);
-  });
-
   test.serial('check fails a host that has no FUSE', async (t) => {
     const script = 'mount -t tmpfs tmpfs /dev && mknod -m 666 /dev/null c 1 3 && exec "$@" check';
     const command = ['--mount', 'sh', '-c', script, 'sh', deployment.path('bin', 'jaguar-provision')];
@@ -107,7 +101,7 @@ if (useLab()) {
     t.regex(await inside('gluster-1', 'gluster', 'volume', 'info'), /Distributed-Replicate[\s\S]*2 x 3 = 6/);
     const client = await deployment.connect();
     await eventually(async () => {
-      await client.query('update writes set n = n + 1000 where n = 1 or n > 1000');
+      await client.query("update evens set v = 'changed' where uid = 0");
       await client.query('checkpoint');
       return (
         (await inside('gluster-4', 'find', '/bricks/brick-4/data', '-type', 'f', '-size', '+0').catch(() => '')) !== ''
@@ -136,5 +130,16 @@ if (useLab()) {
     await deployment.up();
     t.not(await subnetOf(network), subnet);
     t.is(await countJoined(deployment), JOINED_ROWS);
+  });
+
+  // Last, because a file in split brain cannot even be deleted.
+  test.serial('verify fails a file whose copies all blame each other', async (t) => {
+    await inside('server-1', 'sh', '-c', 'echo disputed >/mnt/jaguar/disputed');
+    await Promise.all(
+      [1, 2, 3, 4, 5, 6].map((n) => inside(`gluster-${n}`, 'python3', '-c', BLAME_THE_OTHERS, String(n))),
+    );
+    const { failed, find } = await deployment.verify();
+    t.deepEqual(failed, ['gluster heals']);
+    t.regex(find('gluster heals').message, /split brain/);
   });
 }
