@@ -56,10 +56,10 @@ test('a host that is down or silent is passed over, and a wrong password is not 
   t.is((await clientThrough(t, down)).address.port, server.port);
   const silent = await listen(t, () => {});
   const timedOut = connect({ hosts: [down.address, silent.address], user: 'admin', connectTimeoutMs: 50 });
-  t.regex(
-    (await t.throwsAsync(timedOut, { code: '08001' })).detail,
-    /nothing is listening.*\n.*did not answer in time/,
-  );
+  // On a busy machine even the first host's refusal can come too late.
+  t.regex((await t.throwsAsync(timedOut, { code: '08001' })).detail, /^.+\n.*did not answer in time/);
+  const refused = connect({ hosts: [down.address], user: 'admin' });
+  await t.throwsAsync(refused, { code: '08001', message: /nothing is listening/ });
   await t.throwsAsync(clientThrough(t, await startRelay(t), { password: 'wrong' }), { code: '28P01' });
 });
 
