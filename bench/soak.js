@@ -16,7 +16,8 @@ const ACCOUNTS = 1000;
 /** How far the last third of the run may lie above the middle third. The first fills caches and memtables. */
 const ALLOWED_GROWTH = 1.15;
 
-const jaguar = await startJaguar();
+// The default cache would take most of the run to fill, which would look like a leak, and could hide one.
+const jaguar = await startJaguar({ CACHE_SIZE: 16 });
 const { server } = jaguar;
 const data = new DataFiles(scratchDirectory());
 const table = manualTable('items');

@@ -4,9 +4,9 @@ import { createTableSql } from '../data.js';
 import { cpuSeconds } from '../processes.js';
 import { wireSystem } from './wire.js';
 
-/** A server with the default settings. */
-export async function startJaguar() {
-  const server = await startServer();
+/** A server with the default settings, except for those given. */
+export async function startJaguar(settings) {
+  const server = await startServer(settings);
   const wire = await wireSystem(server.connection);
   const jag = (...statements) =>
     server.run('jag', ['-q', ...statements.flatMap((sql) => ['-c', sql])], { reject: true }).then(() => {});
