@@ -1,6 +1,6 @@
 import { type DataType, isTextType, storageClassOf } from '../../../types/data-type.js';
 import { narrowInteger } from '../../../types/value.js';
-import { type BytesVector, isNullAt, type Vector } from '../../../types/vector.js';
+import type { BytesVector, NumberVector, Vector } from '../../../types/vector.js';
 import type { HashJoinPlan } from '../../planner/plan.js';
 import { type Batch, denseBatches } from '../batch.js';
 import { ABSENT, KeyTable } from '../hash/key-table.js';
@@ -86,14 +86,18 @@ function denseNumbering(
 ): KeyNumbering | undefined {
   const [column] = columns;
   if (columns.length !== 1 || column.kind !== 'number' || storageClassOf(types[0]) !== 'integer') return undefined;
-  let min = Number.POSITIVE_INFINITY;
+  const [min, max] = [-greatest(column, -1, count), greatest(column, 1, count)];
+  return min <= max && max - min < MAX_PLACES_PER_ROW * count ? new DenseNumbering(min, max - min + 1) : undefined;
+}
+
+/** Of the values times `sign`. */
+function greatest({ values, nulls }: NumberVector, sign: 1 | -1, count: number): number {
   let max = Number.NEGATIVE_INFINITY;
   for (let row = 0; row < count; row++) {
-    if (isNullAt(column, row)) continue;
-    min = Math.min(min, column.values[row]);
-    max = Math.max(max, column.values[row]);
+    const value = sign * values[row];
+    if (value > max && (nulls === null || nulls[row] === 0)) max = value;
   }
-  return min <= max && max - min < MAX_PLACES_PER_ROW * count ? new DenseNumbering(min, max - min + 1) : undefined;
+  return max;
 }
 
 /** Numbers integers that lie close together by their distance from the least, with no hashing or comparing. */
@@ -133,14 +137,13 @@ function findNear(
   count: number,
   ids: Int32Array,
 ): void {
-  let i = 0;
-  for (; i < count - 3; i += 4) {
+  for (let i = 0; i < (count & 3); i++) ids[i] = idWithin(values[rows[i]] - min, size);
+  for (let i = count & 3; i < count; i += 4) {
     ids[i] = idWithin(values[rows[i]] - min, size);
     ids[i + 1] = idWithin(values[rows[i + 1]] - min, size);
     ids[i + 2] = idWithin(values[rows[i + 2]] - min, size);
     ids[i + 3] = idWithin(values[rows[i + 3]] - min, size);
   }
-  for (; i < count; i++) ids[i] = idWithin(values[rows[i]] - min, size);
 }
 
 function idWithin(distance: number, size: number): number {

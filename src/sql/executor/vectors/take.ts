@@ -1,26 +1,27 @@
 // `out[i] = source[indexes[i]]`. V8 checks each array once for every turn of a loop, so four steps to a turn nearly
 // halve the time. Each kind of array has its own function, so that no access meets two kinds.
+//
+// The odd steps come first. V8 compiles a long loop while it runs, and when code that has not yet run follows the
+// loop, it falls back to the interpreter there on call after call.
 
 export function takeIntegers(source: Int32Array, indexes: Int32Array, count: number, out: Int32Array): void {
-  let i = 0;
-  for (; i < count - 3; i += 4) {
+  for (let i = 0; i < (count & 3); i++) out[i] = source[indexes[i]];
+  for (let i = count & 3; i < count; i += 4) {
     out[i] = source[indexes[i]];
     out[i + 1] = source[indexes[i + 1]];
     out[i + 2] = source[indexes[i + 2]];
     out[i + 3] = source[indexes[i + 3]];
   }
-  for (; i < count; i++) out[i] = source[indexes[i]];
 }
 
 export function takeNumbers(source: Float64Array, indexes: Int32Array, count: number, out: Float64Array): void {
-  let i = 0;
-  for (; i < count - 3; i += 4) {
+  for (let i = 0; i < (count & 3); i++) out[i] = source[indexes[i]];
+  for (let i = count & 3; i < count; i += 4) {
     out[i] = source[indexes[i]];
     out[i + 1] = source[indexes[i + 1]];
     out[i + 2] = source[indexes[i + 2]];
     out[i + 3] = source[indexes[i + 3]];
   }
-  for (; i < count; i++) out[i] = source[indexes[i]];
 }
 
 /** Whether these ascending rows are all those from zero on, so that a row's position is its number. */
