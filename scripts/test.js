@@ -1,0 +1,29 @@
+// Runs the tests in two lanes. Only one container lab can be open at a time, so suites that need one
+// go in single file, beside the rest. Among them, they would spend their turns waiting for each other.
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { readdirSync, readFileSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
+import { join } from 'node:path';
+
+function ava(args) {
+  // With its output in a pipe, ava prints whole lines and does not move the cursor.
+  const child = spawn(process.execPath, ['node_modules/ava/entrypoints/cli.mjs', ...args], {
+    stdio: ['ignore', 'pipe', 'inherit'],
+  });
+  child.stdout.pipe(process.stdout, { end: false });
+  return once(child, 'close').then(([code]) => code === 0);
+}
+
+const args = process.argv.slice(2);
+const files = readdirSync('test', { recursive: true })
+  .filter((name) => name.endsWith('.test.js'))
+  .map((name) => join('test', name));
+const needsLab = (file) => /\b(useLab|Lab\.open)\(/.test(readFileSync(file, 'utf8'));
+const lanes = [
+  ['--concurrency=1', ...files.filter(needsLab)],
+  [`--concurrency=${Math.max(1, availableParallelism() - 1)}`, ...files.filter((file) => !needsLab(file))],
+];
+const isSelection = args.some((arg) => !arg.startsWith('--timeout='));
+const passes = await Promise.all(isSelection ? [ava(args)] : lanes.map((lane) => ava([...args, ...lane])));
+process.exitCode = passes.every(Boolean) ? 0 : 1;
