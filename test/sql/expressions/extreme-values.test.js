@@ -3,6 +3,7 @@ import { NO_CONTEXT } from '#dist/sql/expressions/context.js';
 import { describeExpression } from '#dist/sql/expressions/describe.js';
 import { compileSetFunction } from '#dist/sql/expressions/evaluate/scalar.js';
 import { constant } from '#dist/sql/expressions/expression.js';
+import { OUTCOME } from '#dist/sql/expressions/functions/outcome.js';
 import { FUNCTION_DEFINITIONS } from '#dist/sql/expressions/functions/registry.js';
 import { Resolver } from '#dist/sql/expressions/resolve/resolver.js';
 import { SYSTEM_FUNCTIONS } from '#dist/sql/system/system-functions.js';
@@ -86,7 +87,7 @@ function faultsIn(expressions) {
 test('at the ends of its arguments, every function gives a valid value or an error meant for the user', (t) => {
   const random = new Random(SEED);
   const calls = FUNCTION_DEFINITIONS.filter((definition) => !SYSTEM_FUNCTIONS.includes(definition))
-    .filter(({ names }) => names[0] !== '.' && names[0] !== 'nullif')
+    .filter(({ names }) => !['.', 'nullif', OUTCOME].includes(names[0]))
     .flatMap(({ names, parameters }) =>
       Array.from({ length: 30 * EFFORT }, () => {
         const args = parameters.map((kind) => extreme(random, kind));

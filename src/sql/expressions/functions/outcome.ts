@@ -4,8 +4,8 @@ import { SqlError } from '../../../types/sql-error.js';
 import type { Call, Parameter } from '../expression.js';
 import { define, type FunctionDefinition } from './definition.js';
 
-/** Neither a name nor an operator, so no statement can call it. */
-export const OUTCOME = '(outcome)';
+/** The parser refuses a zero byte, even in a quoted name, so no statement can call it and forge an error. */
+export const OUTCOME = '\0outcome';
 
 /** Whether the values that were met caused the error, and not a cancel, a limit or a fault of the server. */
 export function isDataError(error: unknown): error is SqlError {
