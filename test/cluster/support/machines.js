@@ -35,7 +35,7 @@ export class Machines {
   }
 
   async pause(node) {
-    await this.docker('pause', node);
+    await this.host.pause(this.deployment.container(node));
     return () => this.docker('unpause', node);
   }
 

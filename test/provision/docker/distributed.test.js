@@ -39,7 +39,7 @@ if (useLab()) {
   });
 
   test.serial('verify names a paused server, a stopped etcd member and a lost mount, and up mends them', async (t) => {
-    await host.docker('pause', deployment.container('server-1'));
+    await host.pause(deployment.container('server-1'));
     await host.docker('stop', deployment.container('etcd-3'));
     const { failed, find } = await deployment.verify();
     t.deepEqual(failed, ['etcd', 'server']);

@@ -56,6 +56,17 @@ export class DockerHost {
     return (await execa('docker', args, { env: this.env })).stdout;
   }
 
+  /** The kernel cannot freeze a process that is waiting for a FUSE call, and Docker then gives up, so this tries again. */
+  async pause(container) {
+    for (let attempt = 1; ; attempt++) {
+      try {
+        return await this.docker('pause', container);
+      } catch (error) {
+        if (attempt === 50 || !error.stderr?.includes('unable to freeze')) throw error;
+      }
+    }
+  }
+
   async start() {
     const [logFile, resolvConf] = ['dockerd.log', 'resolv.conf'].map((name) => join(this.directory, name));
     writeFileSync(resolvConf, 'nameserver 127.0.0.1\n');

@@ -4,7 +4,7 @@
 //     const deployment = lab.deployment();
 //     await deployment.up('--mode', 'distributed');
 //     const client = await deployment.connect('server-2');
-//     await lab.host.docker('pause', deployment.container('server-1'));
+//     await lab.host.pause(deployment.container('server-1'));
 //     await lab.close();
 //
 // It needs root. Whatever it starts ends with this process, even if that is killed.
