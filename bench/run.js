@@ -56,9 +56,8 @@ const directory = scratchDirectory();
 // PostgreSQL reads the files itself, under another account.
 chmodSync(directory, 0o755);
 const systems = { all: [] };
-process.on('SIGINT', () =>
-  Promise.allSettled(systems.all.map((system) => system.stop())).then(() => process.exit(130)),
-);
+const stopAll = () => Promise.allSettled(systems.all.map((system) => system.stop()));
+for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => stopAll().then(() => process.exit(1)));
 try {
   for (const [name, start] of [
     ['jaguar', startJaguar],
@@ -74,5 +73,5 @@ try {
   for (const name of suites) await SUITES[name]({ systems, data: new DataFiles(directory), rows, runs, report });
   if (chart !== undefined) writeFileSync(chart, chartOf(report.comparisons));
 } finally {
-  await Promise.allSettled(systems.all.map((system) => system.stop()));
+  await stopAll();
 }
