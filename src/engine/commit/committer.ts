@@ -1,3 +1,4 @@
+import { isOutcomeUnknown } from '../../log/unknown-outcome.js';
 import type { SegmentStore } from '../../storage/segment-store.js';
 import { memoryOf } from '../../types/bytes.js';
 import { SqlError, SqlState } from '../../types/sql-error.js';
@@ -170,7 +171,9 @@ export class Committer {
     const { reservations, members } = this.follower.replica.state;
     if (!members.includes(this.follower.server)) {
       // It is about to join, unless the log cannot be written, and then this commit could not be either.
-      if (this.failure === undefined) return true;
+      // In a cluster a time-out is no sign of that, and the waiting commits are failed if it proves an outage.
+      const mayPass = this.follower.log.cluster !== undefined && isOutcomeUnknown(this.failure);
+      if (this.failure === undefined || mayPass) return true;
       throw new SqlError(SqlState.ioError, `this server cannot write yet: ${this.failure.message}`);
     }
     if (behind.length > 0 && reservations.some(({ id }) => behind.includes(id))) return true;
