@@ -11,6 +11,8 @@ const MAX_OPEN_FILES = 128;
 const MAX_INDEX_BYTES = 48 * 2 ** 20;
 /** An open file keeps its disk space even when deleted. Closing idle ones frees it with no word between threads. */
 const SWEEP_INTERVAL_MS = 2000;
+/** Nor is a thread told when a segment is deleted, so it drops the index of any that it has not used for this many sweeps. */
+const IDLE_SWEEPS = 15;
 /** What a reader costs beside its index. */
 const READER_OVERHEAD_BYTES = 2048;
 
@@ -19,7 +21,7 @@ export class SegmentStore {
   private readonly readers = new Map<string, SegmentReader>();
   private readonly withOpenFile = new Set<SegmentReader>();
   private indexBytes = 0;
-  private readonly sweeper = setInterval(() => this.closeIdleFiles(), SWEEP_INTERVAL_MS).unref();
+  private readonly sweeper = setInterval(() => this.sweep(), SWEEP_INTERVAL_MS).unref();
 
   /** `newName` must never repeat a name, on any thread or server. */
   constructor(
@@ -53,6 +55,7 @@ export class SegmentStore {
       }
       this.readers.set(info.name, reader);
     }
+    reader.idleSweeps = 0;
     return reader;
   }
 
@@ -79,11 +82,12 @@ export class SegmentStore {
     this.withOpenFile.add(reader);
   }
 
-  private closeIdleFiles(): void {
+  private sweep(): void {
     for (const reader of this.withOpenFile) {
-      if (reader.isRecent) reader.isRecent = false;
+      if (reader.isFileRecent) reader.isFileRecent = false;
       else this.closeFile(reader);
     }
+    for (const [name, reader] of this.readers) if (++reader.idleSweeps > IDLE_SWEEPS) this.forget(name);
   }
 
   private closeFile(reader: SegmentReader): void {

@@ -13,8 +13,10 @@ export class SegmentReader implements CacheIdentity {
   readonly index: SegmentIndex;
   readonly high: number;
   readonly low: number;
-  /** Set by each use and cleared by the store's sweep. */
-  isRecent = true;
+  /** Set by each read and cleared by the store's sweep. */
+  isFileRecent = true;
+  /** The store's sweeps since it last gave this reader out. */
+  idleSweeps = 0;
   private file: ReadableFile | undefined;
 
   constructor(
@@ -89,7 +91,7 @@ export class SegmentReader implements CacheIdentity {
   }
 
   private openFile(): ReadableFile {
-    this.isRecent = true;
+    this.isFileRecent = true;
     if (this.file === undefined) {
       this.file = this.directory.open(this.info.name);
       this.onOpen(this);
