@@ -1,59 +1,78 @@
-// Turning records into columns. A column's spans are a start and a length for each row, and a null has no start.
+// Turning records into columns.
 
 import { copy, HEADER_BYTES, isTombstone, itemAt, keyLength, recordEnd, TOUCHED_RECORDS, touch } from './records';
+import { lengthOf, SPAN_BYTES, setSpan, startOf } from './spans';
 
-const SPAN_BYTES: usize = 8;
 const MAX_SAFE_INTEGER: i64 = 9007199254740991;
 
 let anyDeleted = false;
+let locatedLength: usize = 0;
 
 /**
- * Finds the key and the fields of each record, stopping once they pass `limitBytes`, and returns how many records
- * that took. `spans` has room for `count` keys and then for as many of each field. A missing field is null.
+ * Finds the key and the fields of each record, stopping once their bytes reach `limitBytes`, and returns how many
+ * records that took. The keys' spans are first, and each field's are `stride` bytes on. A missing field is null.
  */
 export function locateFields(
   records: usize,
   count: i32,
   fieldCount: i32,
   spans: usize,
+  stride: usize,
   deleted: usize,
   limitBytes: usize,
 ): i32 {
-  const stride = <usize>count * SPAN_BYTES;
   let totalBytes: usize = 0;
   let row = 0;
   anyDeleted = false;
   for (; row < count && totalBytes < limitBytes; row++) {
-    if (row % TOUCHED_RECORDS === 0) touch(records, row, min(row + TOUCHED_RECORDS, count));
+    if ((row & (TOUCHED_RECORDS - 1)) === 0) touch(records, row, min(row + TOUCHED_RECORDS, count));
     const record = itemAt(records, row);
     const end = recordEnd(record);
     let span = spans + <usize>row * SPAN_BYTES;
     let at = record + HEADER_BYTES + keyLength(record);
-    store<u32>(span, record + HEADER_BYTES);
-    store<u32>(span, keyLength(record), 4);
+    setSpan(span, 0, record + HEADER_BYTES, keyLength(record));
+    totalBytes += keyLength(record);
     store<u8>(deleted + <usize>row, isTombstone(record));
     if (isTombstone(record)) anyDeleted = true;
     for (let field = 0; field < fieldCount; field++) {
-      let tag: usize = 0;
-      for (let shift: usize = 0; at < end; shift += 7) {
-        const byte = <usize>load<u8>(at++);
-        tag |= (byte & 0x7f) << shift;
-        if (byte < 0x80) break;
+      let tag: usize = at < end ? load<u8>(at++) : 0;
+      for (let shift: usize = 7; tag >> shift !== 0; shift += 7) {
+        tag = (tag ^ (1 << shift)) | ((<usize>load<u8>(at++)) << shift);
       }
-      const length = max<usize>(tag, 1) - 1;
       span += stride;
-      store<u32>(span, select<usize>(0, at, tag === 0));
-      store<u32>(span, length, 4);
-      at += length;
+      if (tag === 0) {
+        setSpan(span, 0, 0, 0);
+        continue;
+      }
+      setSpan(span, 0, at, tag - 1);
+      at += tag - 1;
+      totalBytes += tag - 1;
     }
-    totalBytes += end - record;
   }
+  locatedLength = totalBytes;
   return row;
+}
+
+/** The bytes of the keys and values that the last `locateFields` found. */
+export function locatedBytes(): usize {
+  return locatedLength;
 }
 
 /** Whether the last `locateFields` met a tombstone. */
 export function hasTombstones(): bool {
   return anyDeleted;
+}
+
+/** Copies a column's values end to end, and points its spans at the copies. Returns the address after them. */
+export function moveValues(spans: usize, count: i32, target: usize): usize {
+  let at = target;
+  for (let row = 0; row < count; row++) {
+    const start = startOf(spans, row);
+    if (start === 0) continue;
+    setSpan(spans, row, at, lengthOf(spans, row));
+    at = copy(start, lengthOf(spans, row), at);
+  }
+  return at;
 }
 
 /** Copies a column's values end to end, and lists their `count + 1` bounds. Returns whether any is null. */

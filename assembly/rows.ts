@@ -93,7 +93,7 @@ export function readRows(
   let row = 0;
   singleQuotedTotal = 0;
   for (; row < rowLimit && entry < outLimit; row++) {
-    const next = splitRow(at);
+    const next = inline.always(splitRow(at));
     if (next === 0 || next >= end) break;
     const entryEnd = writeRecord(entry + ORIGIN_BYTES, row);
     if (entryEnd === 0) break;
@@ -138,7 +138,7 @@ function splitRow(start: usize): usize {
   if (hasPairs) clearSpans();
   for (let field = 0; field < fieldCount; field++) {
     if (field > 0) at = passSeparator(at);
-    if (at !== 0) at = readField(at);
+    if (at !== 0) at = inline.always(readField(at));
     if (at === 0) return 0;
     const column = <i32>itemAt(fieldColumns, field);
     if (column >= 0) keepField(column);
@@ -178,7 +178,7 @@ function writeRecord(record: usize, row: i32): usize {
   let keyEnd = key;
   let at = key;
   for (let slot = 0; slot < slotCount; slot++) {
-    at = writeSlot(slot, at, row);
+    at = inline.always(writeSlot(slot, at, row));
     if (at === 0) return 0;
     if (slot < keySlotCount) keyEnd = at;
   }
@@ -200,7 +200,7 @@ function writeSlot(slot: i32, out: usize, row: i32): usize {
   }
   const limit = load<i64>(definition, 8);
   if ((flags & TEXT) !== 0 && <i64>(end - start) <= limit)
-    return writeText(start, end - start, out, slot < keySlotCount);
+    return inline.always(writeText(start, end - start, out, slot < keySlotCount));
   const value = (flags & INTEGER) === 0 ? limit : readInteger(start, end, limit);
   if (abs(value) >= limit) return convert(slot, start, end, out, row);
   if (slot < keySlotCount) return writeIntegerKey(value, out);

@@ -36,8 +36,8 @@ function removeStaleOutput() {
 /** The AssemblyScript compiler takes seconds to start, so it runs only when a source is newer than its output. */
 function compileKernels() {
   const modifiedAt = (...path) => statSync(join(root, ...path), { throwIfNoEntry: false })?.mtimeMs ?? 0;
-  const sources = readdirSync(join(root, 'assembly')).map((file) => modifiedAt('assembly', file));
-  const builtAt = modifiedAt('dist', 'ingest', 'kernels', 'kernels.wasm');
+  const sources = readdirSync(join(root, 'assembly'), { recursive: true }).map((file) => modifiedAt('assembly', file));
+  const builtAt = modifiedAt('dist', 'storage', 'kernels', 'kernels.wasm');
   return builtAt > Math.max(...sources, modifiedAt('asconfig.json')) || run(kernelCompiler, []);
 }
 

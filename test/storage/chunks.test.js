@@ -1,11 +1,12 @@
 import test from 'ava';
-import { mayContain, writeBloomFilter } from '#dist/storage/block/bloom-filter.js';
+import { mayContain } from '#dist/storage/block/bloom-filter.js';
 import { copyField } from '#dist/storage/block/chunk-lookup.js';
 import { ChunkReader } from '#dist/storage/block/chunk-reader.js';
-import { writeChunk } from '#dist/storage/block/chunk-writer.js';
+import { locateVector } from '#dist/storage/block/encode/locate-vectors.js';
+import { rankOf } from '#dist/storage/block/rank.js';
 import { writeField } from '#dist/storage/record.js';
 import { ByteWriter } from '#dist/types/byte-writer.js';
-import { hashBytes } from '#dist/types/bytes.js';
+import { hashBytes, memoryOf } from '#dist/types/bytes.js';
 import { valueAt } from '#dist/types/vector.js';
 import { VectorBuilder } from '#dist/types/vector-builder.js';
 import { Random, SEED } from '../support/random.js';
@@ -55,7 +56,11 @@ for (const [name, [storageClass, rowBytes, draw]] of Object.entries(COLUMNS)) {
     const buffer = new ByteWriter();
     const offsets = blocks.map((values) => {
       const offset = buffer.length;
-      writeChunk(buffer, vectorOf(storageClass, values), values.length);
+      const column = locateVector(vectorOf(storageClass, values), values.length);
+      buffer.append(column.encoder.fieldChunk(column));
+      const ranks = values.filter((value) => value !== null).map(rankOf);
+      const { min, max } = column.encoder.ranks();
+      t.true(min === Math.min(...ranks) && max === Math.max(...ranks), `the ranks are ${min} to ${max}`);
       return offset;
     });
     t.true(offsets[1] / 4096 <= rowBytes, `${offsets[1] / 4096} bytes a row`);
@@ -83,12 +88,12 @@ for (const [name, [storageClass, rowBytes, draw]] of Object.entries(COLUMNS)) {
 test('a Bloom filter passes every key that it has, and few others', (t) => {
   const keys = vectorOf(
     'bytes',
-    Array.from({ length: 8000 }, (_, i) => `key ${i}`),
+    Array.from({ length: 8000 }, (_, i) => `${'-'.repeat(i % 7)}${i}`),
   );
-  const filter = new ByteWriter();
-  writeBloomFilter(filter, keys, 4000);
+  const column = locateVector(keys, 4000);
+  const filter = memoryOf(column.encoder.bloomFilter(column));
   const passes = Array.from({ length: 8000 }, (_, i) =>
-    mayContain(filter.view, 0, filter.length, hashBytes(keys.view, keys.starts[i], keys.ends[i])),
+    mayContain(filter.view, 0, filter.bytes.length, hashBytes(keys.view, keys.starts[i], keys.ends[i])),
   );
   t.true(passes.slice(0, 4000).every(Boolean));
   t.true(passes.slice(4000).filter(Boolean).length < 4000 * 0.035);

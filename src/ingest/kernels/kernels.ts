@@ -1,12 +1,8 @@
-import { readFileSync } from 'node:fs';
-
-/** An offset in a workspace's memory. */
-type Address = number;
-/** WebAssembly gives a boolean as 0 or 1. */
-type Flag = number;
+import type { ChunkKernels } from '../../storage/block/encode/chunk-encoder.js';
+import type { Address, Flag } from '../../storage/kernels/instantiate.js';
 
 /** The functions of assembly/index.ts, where each is described. */
-export interface Kernels {
+export interface Kernels extends ChunkKernels {
   sortRecords(records: Address, count: number, scratch: Address): Flag;
 
   gather(records: Address, from: number, to: number, target: Address, capacityBytes: number): number;
@@ -18,10 +14,13 @@ export interface Kernels {
     count: number,
     fieldCount: number,
     spans: Address,
+    strideBytes: number,
     deleted: Address,
     limitBytes: number,
   ): number;
+  locatedBytes(): number;
   hasTombstones(): Flag;
+  moveValues(spans: Address, count: number, target: Address): Address;
   packBytes(spans: Address, count: number, nulls: Address, bounds: Address, target: Address): Flag;
   packWords(spans: Address, count: number, nulls: Address, target: Address): Flag;
   narrowIntegers(values: Address, count: number): Flag;
@@ -78,9 +77,6 @@ export interface Kernels {
   singleQuotedCount(): number;
 }
 
-/** What `readRows` calls for a value that it cannot convert itself. */
-export type Converter = (slot: number, start: Address, end: Address, out: Address, row: number) => Address;
-
 export const SyntaxFlag = {
   acceptsLf: 1,
   acceptsCr: 2,
@@ -95,23 +91,3 @@ export const SlotFlag = { text: 1, integer: 2, nullable: 4, nullIfAbsent: 8 } as
 /** What a converter is given in place of a start. */
 export const NULL_FIELD = 0;
 export const ABSENT_FIELD = 1;
-
-const PAGE_BYTES = 2 ** 16;
-
-/** The part of the WebAssembly API that is used here. Its types come only with those of the browser. */
-declare const WebAssembly: {
-  Module: new (code: Uint8Array) => object;
-  Memory: new (limits: { initial: number; maximum: number }) => { readonly buffer: ArrayBuffer };
-  Instance: new (module: object, imports: object) => { readonly exports: Kernels };
-};
-
-let compiled: object | undefined;
-
-/** The kernels on a new memory. It never grows, so views of it stay valid, and pages that are not used cost nothing. */
-export function instantiateKernels(sizeBytes: number, convert: Converter): { kernels: Kernels; buffer: ArrayBuffer } {
-  compiled ??= new WebAssembly.Module(readFileSync(new URL('./kernels.wasm', import.meta.url)));
-  const pages = Math.ceil(sizeBytes / PAGE_BYTES);
-  const memory = new WebAssembly.Memory({ initial: pages, maximum: pages });
-  const { exports } = new WebAssembly.Instance(compiled, { env: { memory }, rows: { convert } });
-  return { kernels: exports, buffer: memory.buffer };
-}

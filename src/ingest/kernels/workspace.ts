@@ -1,7 +1,8 @@
+import { type Converter, instantiateKernels } from '../../storage/kernels/instantiate.js';
 import type { Memory } from '../../types/bytes.js';
 import { SqlError, SqlState } from '../../types/sql-error.js';
 import { Recycler } from '../recycler.js';
-import { type Converter, instantiateKernels, type Kernels } from './kernels.js';
+import type { Kernels } from './kernels.js';
 
 /** Address space, of which a task touches about a tenth. */
 const SIZE_BYTES = 96 * 2 ** 20;
@@ -36,7 +37,7 @@ export class Workspace implements Memory {
   }
 
   private constructor() {
-    const { kernels, buffer } = instantiateKernels(SIZE_BYTES, (slot, start, end, out, row) =>
+    const { kernels, buffer } = instantiateKernels<Kernels>(SIZE_BYTES, (slot, start, end, out, row) =>
       (this.converter as Converter)(slot, start, end, out, row),
     );
     this.kernels = kernels;

@@ -10,6 +10,8 @@ import { flagsOf } from './slots.js';
 
 /** Small enough to stay in the processor's cache. A longer row is not plain. */
 export const WINDOW_BYTES = 128 * 2 ** 10;
+/** A row that the kernel leaves this near the end of the window was most likely just cut short by it. */
+const WINDOW_TAIL_BYTES = 8 * 2 ** 10;
 /** How far beyond a run's limit a converted value may end. The rest of the builder's slack is for the rest of its row. */
 const OVERSHOOT_BYTES = 512 * 2 ** 10;
 
@@ -26,6 +28,8 @@ export interface PlainFields {
  * and makes the same records that the scanner and the assembler would.
  */
 export class PlainRows {
+  /** Whether the last `read` stopped before a row that the scanner must take. It may have spoilt its copy of that row. */
+  isAtOddRow = false;
   private readonly window: number;
   /** The part of the text that the window holds. */
   private windowStart = 0;
@@ -70,16 +74,20 @@ export class PlainRows {
     const { kernels } = this.space;
     if (scanner.at >= this.windowEnd) this.loadWindow();
     const origin = this.window - this.windowStart;
+    const wanted = Math.min(rowLimit, builder.records.length - builder.count);
     const count = kernels.readRows(
       origin + scanner.at,
       origin + this.windowEnd,
       builder.base + builder.committedBytes,
       builder.base + builder.limitBytes,
       builder.records.byteOffset + 4 * builder.count,
-      Math.min(rowLimit, builder.records.length - builder.count),
+      wanted,
       scanner.linesPassed + 1,
     );
     scanner.at = kernels.textEnd() - origin;
+    const isCutShort = this.windowEnd < scanner.text.length && this.windowEnd - scanner.at < WINDOW_TAIL_BYTES;
+    if (isCutShort) this.windowEnd = scanner.at;
+    this.isAtOddRow = count < wanted && !isCutShort;
     scanner.linesPassed += count;
     report.rowCount += count;
     report.singleQuotedCount += kernels.singleQuotedCount();

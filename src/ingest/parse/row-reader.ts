@@ -79,9 +79,11 @@ export abstract class RowReader<Scanner extends RowScanner = RowScanner> {
     const rowsPerStep = Math.ceil(VALUES_PER_STEP / this.target.table.columns.length);
     for (;;) {
       const offsetLimit = scanner.at + WINDOW_BYTES;
-      for (let rowsLeft = rowsPerStep; rowsLeft > 0 && scanner.at < offsetLimit; rowsLeft--) {
+      for (let rowsLeft = rowsPerStep; rowsLeft > 0 && scanner.at < offsetLimit; ) {
         rowsLeft -= plain?.read(rowsLeft, report) ?? 0;
+        if (plain?.isAtOddRow === false) continue;
         if (!this.readByTheRules(builder)) return;
+        rowsLeft--;
       }
       yield;
     }

@@ -1,13 +1,13 @@
+import { SPAN_BYTES } from '../../storage/block/encode/chunk-encoder.js';
 import type { FieldSchema, KeyedBatch } from '../../storage/entry-batch.js';
 import { type BytesVector, bytesVector, numberVector, type Vector, wideVector } from '../../types/vector.js';
 import type { Workspace } from '../kernels/workspace.js';
 import { MAX_WINDOW_BYTES } from '../sort/run-merger.js';
 
-/** Little enough to stay in the processor's cache while a segment's blocks are made of it. */
+/** Little enough to stay in the processor's cache while index entries are made of it. */
 const STEP_BYTES = 512 * 2 ** 10;
 const MAX_VALUES_PER_STEP = 2 ** 17;
 const MAX_ROWS_PER_STEP = 16384;
-const SPAN_BYTES = 8;
 
 /** The room for one column: its null flags, and its bounds or its numbers. */
 interface ColumnSpace {
@@ -16,8 +16,8 @@ interface ColumnSpace {
 }
 
 /**
- * Turns sorted records in a workspace into columns whose values lie end to end, which a segment can take with one
- * copy. The records must have every field that has a fill.
+ * Turns sorted records in a workspace into columns whose values lie end to end, from which index entries
+ * can be made. The records must have every field that has a fill.
  */
 export class ColumnPacker {
   private readonly maxRows: number;
@@ -54,6 +54,7 @@ export class ColumnPacker {
       offered,
       schema.length,
       spans,
+      offered * SPAN_BYTES,
       deleted.byteOffset,
       STEP_BYTES,
     );

@@ -5,12 +5,15 @@ import type { SharedView } from '../../engine/read/read-view.js';
 import { defineTask, type TaskContext } from '../../engine/tasks/task.js';
 import type { KeyedBatch } from '../../storage/entry-batch.js';
 import { RecordDecoder } from '../../storage/record-decoder.js';
+import type { RunWriter } from '../../storage/segment/run-writer.js';
 import type { SegmentInfo } from '../../storage/segment-info.js';
+import type { Memory } from '../../types/bytes.js';
 import type { DuplicatePolicy } from '../ingest-context.js';
 import { Workspace } from '../kernels/workspace.js';
-import { originOf, type Run, type SortedBatch, type SortedTarget } from '../sort/run.js';
+import { originOf, type Run, type SortedTarget } from '../sort/run.js';
 import { mergeRuns } from '../sort/run-merger.js';
 import type { Stripe } from '../sort/stripes.js';
+import { BlockFeed } from './block-feed.js';
 import { ColumnPacker } from './column-packer.js';
 import { DuplicateFilter } from './duplicate-filter.js';
 import { type Duplicate, DuplicateKeyError, type WriteTally } from './duplicates.js';
@@ -43,7 +46,7 @@ export const writeStripeTask = defineTask(import.meta.url, 'writeStripeTask', wr
 async function writeStripe(input: StripeInput, context: TaskContext): Promise<StripeOutput> {
   const writer = context.segments.createRun(TreeLayout.of(input.table, input.index).fields);
   try {
-    const merged = await Workspace.use((space) => merge(input, space, context, (batch) => writer.append(batch)));
+    const merged = await Workspace.use((space) => merge(input, space, context, writer));
     // The workspace is free by now, for another stripe to use while the disk syncs this one.
     return { kind: 'written', segments: await writer.finish(), ...merged };
   } catch (error) {
@@ -53,28 +56,36 @@ async function writeStripe(input: StripeInput, context: TaskContext): Promise<St
   }
 }
 
-async function merge(
-  input: StripeInput,
-  space: Workspace,
-  context: TaskContext,
-  write: (batch: KeyedBatch) => void,
-): Promise<Merged> {
+async function merge(input: StripeInput, space: Workspace, context: TaskContext, writer: RunWriter): Promise<Merged> {
   const { table, index, stripe, onDuplicate, indexTargets } = input;
   const view = context.openView(input.view);
   const reader = view.read(table, index);
   const { layout } = reader;
+  const blocks = new BlockFeed(space, layout.fields, writer);
   const packer = new ColumnPacker(space, layout.fields);
   const feed = indexTargets.length === 0 ? undefined : new IndexFeed(space, table, table.indexes, indexTargets);
   const indexed = new ColumnDecoder(layout, feed?.columns ?? [], true);
   const filter = new DuplicateFilter(view, reader, stripe.range, onDuplicate, feed);
 
-  const writeRecords = ({ memory }: SortedBatch, records: Int32Array): number => {
-    const entries =
-      memory === space ? packer.pack(records) : new RecordDecoder(layout.fields).decode(memory, records, 0, 1);
-    const { rowCount } = entries;
-    write(entries);
-    feed?.addEntries({ rowCount, columns: indexed.decode(entries) }, (row) => originOf(memory.view, records[row]));
-    return rowCount;
+  const addIndexEntries = (entries: KeyedBatch, { view }: Memory, records: Int32Array): void => {
+    const rows = { rowCount: entries.rowCount, columns: indexed.decode(entries) };
+    feed?.addEntries(rows, (row) => originOf(view, records[row]));
+  };
+
+  const writeRecords = async (records: Int32Array): Promise<void> => {
+    for (let from = 0; from < records.length; await context.pause()) from += blocks.add(records.subarray(from));
+    for (let from = 0; feed !== undefined && from < records.length; await context.pause()) {
+      const entries = packer.pack(records.subarray(from));
+      addIndexEntries(entries, space, records.subarray(from));
+      from += entries.rowCount;
+    }
+  };
+
+  const writeLargeRecord = (memory: Memory, records: Int32Array): void => {
+    const entry = new RecordDecoder(layout.fields).decode(memory, records, 0, 1);
+    blocks.flush();
+    writer.append(entry);
+    addIndexEntries(entry, memory, records);
   };
 
   for (const batch of mergeRuns(space, stripe.slices, stripe.range)) {
@@ -84,8 +95,9 @@ async function merge(
       kept = filter.dropExisting(batch, from, Math.min(from + LOOKUPS_PER_STEP, count), kept);
       await context.pause();
     }
-    for (let from = 0; from < kept; await context.pause())
-      from += writeRecords(batch, batch.offsets.subarray(from, kept));
+    if (batch.memory === space) await writeRecords(batch.offsets.subarray(0, kept));
+    else if (kept > 0) writeLargeRecord(batch.memory, batch.offsets);
   }
+  blocks.flush();
   return { tally: filter.tally, indexRuns: feed?.finish() ?? [] };
 }

@@ -10,12 +10,12 @@ export interface RankRange {
   readonly max: number;
 }
 
-export function numberRank(value: number): number {
+function numberRank(value: number): number {
   return Number.isNaN(value) ? Number.POSITIVE_INFINITY : value;
 }
 
 /** The first six bytes, which is as many as a double holds exactly. */
-export function bytesRank(view: DataView, start: number, end: number): number {
+function bytesRank(view: DataView, start: number, end: number): number {
   if (end - start >= 6) return view.getUint32(start) * 0x10000 + view.getUint16(start + 4);
   let rank = 0;
   for (let i = 0; i < 6; i++) rank = rank * 256 + (start + i < end ? view.getUint8(start + i) : 0);

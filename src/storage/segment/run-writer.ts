@@ -1,8 +1,9 @@
 import { ByteWriter } from '../../types/byte-writer.js';
-import { compareBytes } from '../../types/bytes.js';
 import type { BytesVector } from '../../types/vector.js';
 import { rowNumbers } from '../../types/vector-builder.js';
 import { MAX_BLOCK_ROWS } from '../block/chunk-format.js';
+import type { LocatedBlock } from '../block/encode/chunk-encoder.js';
+import { locateBatch, totalLength } from '../block/encode/locate-vectors.js';
 import type { FieldSchema, KeyedBatch } from '../entry-batch.js';
 import { EntryBuilder, sliceEntries } from '../entry-builder.js';
 import type { Directory, WritableFile } from '../files/file-system.js';
@@ -20,14 +21,18 @@ export const DEFAULT_SEGMENT_SIZES: SegmentSizes = { blockBytes: 64 * 1024, segm
 
 /** Wide rows stretch a block, up to this many times its size, rather than leave it too few to scan by column. */
 const MAX_BLOCK_STRETCH = 4;
-const FEW_ROWS = 128;
+export const FEW_ROWS = 128;
 const STRIDE_ROWS = 64;
 const EARLY_SYNC_BYTES = 2 * 2 ** 20;
+
+/** A block of so many rows is full once it has this many bytes. */
+export function blockLimitBytes({ blockBytes }: SegmentSizes, rowCount: number): number {
+  return blockBytes * (rowCount < FEW_ROWS ? MAX_BLOCK_STRETCH : 1);
+}
 
 /** Writes one sorted run, cutting it into blocks and segments. */
 export class RunWriter {
   private readonly buffer = new ByteWriter();
-  private readonly previousKey = new ByteWriter();
   /** Entries that have not filled a block yet. */
   private readonly pending: EntryBuilder;
   private blockBytes = 0;
@@ -43,25 +48,31 @@ export class RunWriter {
     private readonly directory: Directory,
     private readonly newName: () => string,
     private readonly fields: readonly FieldSchema[],
-    private readonly sizes: SegmentSizes,
+    readonly sizes: SegmentSizes,
   ) {
     this.pending = new EntryBuilder(fields, true);
   }
 
-  /** Keys must rise strictly, across batches too. Large batches are encoded where they lie, with no copy. */
+  /** Keys must rise strictly, across batches too. */
   append(batch: KeyedBatch): void {
     const strings = [batch.keys, ...batch.fields.filter((vector) => vector.kind === 'bytes')];
     for (let from = 0; from < batch.rowCount; ) {
       const to = this.fillBlock(strings, from, batch.rowCount);
       const isFull = this.isFull(this.pending.rowCount + to - from);
       if (isFull && this.pending.rowCount === 0) {
-        this.writeBlock(sliceEntries(batch, from, to));
+        this.writeBlock(locateBatch(sliceEntries(batch, from, to)));
       } else {
         this.pending.append(sliceEntries(batch, from, to), rowNumbers(to - from), 0, to - from);
         if (isFull) this.writePending();
       }
       from = to;
     }
+  }
+
+  /** As `append`, for a caller that cuts its own blocks. */
+  appendBlock(block: LocatedBlock): void {
+    this.writePending();
+    this.writeBlock(block);
   }
 
   /** Resolves once every segment is synced. */
@@ -102,20 +113,20 @@ export class RunWriter {
   }
 
   private isFull(rowCount: number, sizeBytes = this.blockBytes): boolean {
-    const limitBytes = this.sizes.blockBytes * (rowCount < FEW_ROWS ? MAX_BLOCK_STRETCH : 1);
-    return sizeBytes >= limitBytes || rowCount >= MAX_BLOCK_ROWS;
+    return sizeBytes >= blockLimitBytes(this.sizes, rowCount) || rowCount >= MAX_BLOCK_ROWS;
   }
 
   private writePending(): void {
-    if (this.pending.rowCount > 0) this.writeBlock(this.pending.batch() as KeyedBatch);
+    if (this.pending.rowCount === 0) return;
+    this.writeBlock(locateBatch(this.pending.batch() as KeyedBatch));
     this.pending.clear();
   }
 
-  private writeBlock(block: KeyedBatch): void {
-    this.checkOrder(block);
+  private writeBlock(block: LocatedBlock): void {
     if (this.current === undefined) {
       const name = this.newName();
-      this.current = new SegmentWriter(name, this.directory.create(name), this.fields.length, this.buffer);
+      const lastKey = this.finished.at(-1)?.lastKey;
+      this.current = new SegmentWriter(name, this.directory.create(name), this.fields.length, this.buffer, lastKey);
       this.names.push(name);
     }
     this.current.writeBlock(block);
@@ -136,18 +147,6 @@ export class RunWriter {
     this.earlySync = sync;
   }
 
-  /** Keys out of order would pass every checksum and then hide rows, so they must not reach the disk. */
-  private checkOrder({ keys: { view, starts, ends }, rowCount }: KeyedBatch): void {
-    const { previousKey } = this;
-    let ordered = compareBytes(previousKey.view, 0, previousKey.length, view, starts[0], ends[0]) < 0;
-    for (let row = 1; ordered && row < rowCount; row++) {
-      ordered = compareBytes(view, starts[row - 1], ends[row - 1], view, starts[row], ends[row]) < 0;
-    }
-    if (!ordered) throw new Error('the keys of a run do not rise');
-    previousKey.length = 0;
-    previousKey.copy(view, starts[rowCount - 1], ends[rowCount - 1]);
-  }
-
   /** The sync goes on beside the writing of the next segment. */
   private finishSegment(): void {
     if (this.current === undefined) return;
@@ -165,10 +164,4 @@ export class RunWriter {
     sync.catch(() => {});
     this.syncs.push(sync);
   }
-}
-
-function totalLength({ starts, ends }: BytesVector, from: number, to: number): number {
-  let total = 0;
-  for (let row = from; row < to; row++) total += ends[row] - starts[row];
-  return total;
 }

@@ -30,35 +30,50 @@ export const FIRST_FIELD_CHUNK = 3;
 const HEADER_BYTES = 8;
 const ENTRY_HEAD_BYTES = 16;
 
-export interface BlockSummary {
-  readonly offset: number;
-  readonly rowCount: number;
-  readonly firstKey: Uint8Array;
-  readonly chunks: readonly { readonly end: number; readonly checksum: number }[];
-  readonly ranks: readonly RankRange[];
-}
+/** Makes an index while its blocks are written. Each block is begun, given its chunks and ranks, and ended. */
+export class SegmentIndexWriter {
+  private readonly out = new ByteWriter();
+  private readonly firstKeys = new ByteWriter();
+  /** Of the current block. */
+  private readonly ranks = new ByteWriter();
+  private blockBytes = 0;
+  private blockCount = 0;
 
-export function encodeSegmentIndex(blocks: readonly BlockSummary[], fieldCount: number): Buffer {
-  const out = new ByteWriter();
-  out.uint32(blocks.length);
-  out.uint32(fieldCount);
-  let keyEnd = 0;
-  for (const { offset, rowCount, firstKey, chunks, ranks } of blocks) {
-    keyEnd += firstKey.length;
-    out.float64(offset);
-    out.uint32(rowCount);
-    out.uint32(keyEnd);
-    for (const { end, checksum } of chunks) {
-      out.uint32(end);
-      out.uint32(checksum);
-    }
-    for (const { min, max } of ranks) {
-      out.float64(min);
-      out.float64(max);
-    }
+  constructor(fieldCount: number) {
+    this.out.uint32(0);
+    this.out.uint32(fieldCount);
   }
-  for (const { firstKey } of blocks) out.append(firstKey);
-  return out.written();
+
+  beginBlock(offset: number, rowCount: number, firstKey: Uint8Array): void {
+    this.firstKeys.append(firstKey);
+    this.out.float64(offset);
+    this.out.uint32(rowCount);
+    this.out.uint32(this.firstKeys.length);
+  }
+
+  addChunk(sizeBytes: number, checksum: number): void {
+    this.blockBytes += sizeBytes;
+    this.out.uint32(this.blockBytes);
+    this.out.uint32(checksum);
+  }
+
+  addRanks({ min, max }: RankRange): void {
+    this.ranks.float64(min);
+    this.ranks.float64(max);
+  }
+
+  endBlock(): void {
+    this.out.append(this.ranks.written());
+    this.ranks.length = 0;
+    this.blockBytes = 0;
+    this.blockCount++;
+  }
+
+  finish(): Buffer {
+    this.out.view.setUint32(0, this.blockCount, true);
+    this.out.append(this.firstKeys.written());
+    return this.out.written();
+  }
 }
 
 /** Reads an index in place. Its checksum must have been verified. */

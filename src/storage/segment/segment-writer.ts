@@ -1,32 +1,36 @@
 import { crc32 } from 'node:zlib';
 import type { ByteWriter } from '../../types/byte-writer.js';
 import { ownedCopy } from '../../types/bytes.js';
-import { writeBloomFilter } from '../block/bloom-filter.js';
-import { countFlags, writeBitmap, writeChunk, writeKeyChunk } from '../block/chunk-writer.js';
-import type { KeyedBatch } from '../entry-batch.js';
+import type { LocatedBlock } from '../block/encode/chunk-encoder.js';
 import type { WritableFile } from '../files/file-system.js';
 import { signatureOf } from '../files/format.js';
 import type { SegmentInfo } from '../segment-info.js';
-import { type BlockSummary, encodeSegmentIndex, SEGMENT_FORMAT } from './segment-index.js';
+import { SEGMENT_FORMAT, SegmentIndexWriter } from './segment-index.js';
 
-/** Small enough that the blocks are still in the processor's cache when they are written. */
+/**
+ * Small enough that the blocks are still in the processor's cache when they are written. Writes start and end at
+ * multiples of it, which lets the kernel cache each in one piece instead of page by page.
+ */
 const WRITE_BYTES = 256 * 1024;
+const NO_BYTES = new Uint8Array(0);
 
 /** Writes one segment file, block by block, as segment-index.ts lays out. */
 export class SegmentWriter {
-  private readonly blocks: BlockSummary[] = [];
+  private readonly index: SegmentIndexWriter;
   private writtenBytes = 0;
   private rowCount = 0;
   private tombstoneCount = 0;
-  private lastKey = new Uint8Array(0);
+  private firstKey: Uint8Array | undefined;
 
-  /** `buffer` is scratch space, lent so that a run of segments needs only one. */
+  /** `buffer` is scratch space, lent so that a run of segments needs only one. `lastKey` ends the run so far. */
   constructor(
     readonly name: string,
     readonly file: WritableFile,
     private readonly fieldCount: number,
     private readonly buffer: ByteWriter,
+    private lastKey: Uint8Array = NO_BYTES,
   ) {
+    this.index = new SegmentIndexWriter(fieldCount);
     buffer.length = 0;
     buffer.append(signatureOf(SEGMENT_FORMAT));
   }
@@ -35,56 +39,66 @@ export class SegmentWriter {
     return this.writtenBytes + this.buffer.length;
   }
 
-  writeBlock({ rowCount, keys, deleted, fields }: KeyedBatch): void {
-    const { buffer } = this;
-    const offset = this.sizeBytes;
-    const blockStart = buffer.length;
-    const chunks: { end: number; checksum: number }[] = [];
-    const endChunk = (): void => {
-      const chunk = buffer.bytes.subarray(blockStart + (chunks.at(-1)?.end ?? 0), buffer.length);
-      chunks.push({ end: buffer.length - blockStart, checksum: crc32(chunk) });
-    };
-
-    const tombstoneCount = countFlags(deleted, rowCount);
-    writeBloomFilter(buffer, keys, rowCount);
-    endChunk();
-    writeKeyChunk(buffer, keys, rowCount);
-    endChunk();
-    if (deleted !== null && tombstoneCount > 0) writeBitmap(buffer, deleted, rowCount);
-    endChunk();
-    const ranks = fields.map((vector) => {
-      const range = writeChunk(buffer, vector, rowCount);
-      endChunk();
-      return range;
-    });
-
-    this.blocks.push({
-      offset,
-      rowCount,
-      firstKey: ownedCopy(keys.bytes, keys.starts[0], keys.ends[0]),
-      chunks,
-      ranks,
-    });
-    this.lastKey = ownedCopy(keys.bytes, keys.starts[rowCount - 1], keys.ends[rowCount - 1]);
+  writeBlock(block: LocatedBlock): void {
+    const { rowCount, deleted } = block;
+    const keys = block.keys();
+    const firstKey = keys.encoder.valueAt(keys, 0);
+    // Keys out of order would pass every checksum and then hide rows, so they must not reach the disk.
+    if (firstKey.compare(this.lastKey) <= 0 || !keys.encoder.keysRise(keys)) {
+      throw new Error('the keys of a run do not rise');
+    }
+    this.firstKey ??= ownedCopy(firstKey);
+    this.lastKey = ownedCopy(keys.encoder.valueAt(keys, rowCount - 1));
     this.rowCount += rowCount;
-    this.tombstoneCount += tombstoneCount;
-    if (buffer.length >= WRITE_BYTES) this.drain();
+
+    this.index.beginBlock(this.sizeBytes, rowCount, firstKey);
+    this.writeChunk(keys.encoder.bloomFilter(keys));
+    this.writeChunk(keys.encoder.keyChunk(keys));
+    this.writeChunk(this.tombstoneChunk(deleted, rowCount));
+    for (let field = 0; field < this.fieldCount; field++) {
+      const column = block.field(field);
+      this.writeChunk(column.encoder.fieldChunk(column));
+      this.index.addRanks(column.encoder.ranks());
+    }
+    this.index.endBlock();
+    this.drain(this.buffer.length - (this.buffer.length % WRITE_BYTES));
   }
 
   /** Writes the index. There must be at least one block, and the caller syncs and closes the file. */
   finish(): SegmentInfo {
-    const index = encodeSegmentIndex(this.blocks, this.fieldCount);
+    const index = this.index.finish();
     this.buffer.append(index);
     this.buffer.uint32(index.length);
-    this.drain();
-    const { name, sizeBytes, rowCount, tombstoneCount, lastKey } = this;
-    const { firstKey } = this.blocks[0];
+    this.drain(this.buffer.length);
+    const { name, sizeBytes, rowCount, tombstoneCount, lastKey, firstKey = lastKey } = this;
     return { name, sizeBytes, rowCount, tombstoneCount, firstKey, lastKey, checksum: crc32(index) };
   }
 
-  private drain(): void {
-    this.file.write(this.buffer.written(), this.writtenBytes);
-    this.writtenBytes += this.buffer.length;
-    this.buffer.length = 0;
+  private writeChunk(chunk: Uint8Array): void {
+    this.buffer.append(chunk);
+    this.index.addChunk(chunk.length, chunk.length === 0 ? 0 : crc32(chunk));
+  }
+
+  /** A bitmap, or nothing if the block has no tombstone. */
+  private tombstoneChunk(deleted: Uint8Array | null, rowCount: number): Uint8Array {
+    if (deleted === null) return NO_BYTES;
+    const bitmap = new Uint8Array(Math.ceil(rowCount / 8));
+    const countBefore = this.tombstoneCount;
+    for (let row = 0; row < rowCount; row++) {
+      if (deleted[row] === 0) continue;
+      bitmap[row >> 3] |= 1 << (row & 7);
+      this.tombstoneCount++;
+    }
+    return this.tombstoneCount > countBefore ? bitmap : NO_BYTES;
+  }
+
+  /** Writes the start of the buffer. */
+  private drain(sizeBytes: number): void {
+    if (sizeBytes === 0) return;
+    const { buffer } = this;
+    this.file.write(buffer.bytes.subarray(0, sizeBytes), this.writtenBytes);
+    this.writtenBytes += sizeBytes;
+    buffer.bytes.copyWithin(0, sizeBytes, buffer.length);
+    buffer.length -= sizeBytes;
   }
 }
