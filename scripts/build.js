@@ -9,6 +9,10 @@ const root = fileURLToPath(new URL('..', import.meta.url));
 const dist = join(root, 'dist');
 const compiler = join(root, 'node_modules', '.bin', 'tsc');
 const kernelCompiler = join(root, 'node_modules', '.bin', 'asc');
+const KERNELS = [
+  { sources: 'assembly', config: 'asconfig.json', output: 'dist/storage/kernels/kernels.wasm' },
+  { sources: 'assembly/vectors', config: 'assembly/vectors/asconfig.json', output: 'dist/types/stage.wasm' },
+];
 
 function run(command, args, env = process.env) {
   // Standard output belongs to the caller: `npm pack --json` prints its result there.
@@ -34,11 +38,11 @@ function removeStaleOutput() {
 }
 
 /** The AssemblyScript compiler takes seconds to start, so it runs only when a source is newer than its output. */
-function compileKernels() {
+function compileKernels({ sources, config, output }) {
   const modifiedAt = (...path) => statSync(join(root, ...path), { throwIfNoEntry: false })?.mtimeMs ?? 0;
-  const sources = readdirSync(join(root, 'assembly'), { recursive: true }).map((file) => modifiedAt('assembly', file));
-  const builtAt = modifiedAt('dist', 'storage', 'kernels', 'kernels.wasm');
-  return builtAt > Math.max(...sources, modifiedAt('asconfig.json')) || run(kernelCompiler, []);
+  const files = readdirSync(join(root, sources), { recursive: true }).filter((file) => file.endsWith('.ts'));
+  const changedAt = Math.max(modifiedAt(config), ...files.map((file) => modifiedAt(sources, file)));
+  return modifiedAt(output) > changedAt || run(kernelCompiler, ['--config', config]);
 }
 
 function markCommandsExecutable() {
@@ -49,7 +53,7 @@ function markCommandsExecutable() {
 }
 
 if (![compiler, kernelCompiler].every(existsSync) && !installBuildTools()) process.exit(1);
-const compiled = [run(compiler, []), compileKernels()].every(Boolean);
+const compiled = [run(compiler, []), ...KERNELS.map(compileKernels)].every(Boolean);
 if (existsSync(dist)) {
   removeStaleOutput();
   markCommandsExecutable();

@@ -29,6 +29,8 @@ export interface Projection {
 export interface ScanRequest extends Projection {
   /** Without it, a batch that lies wholly inside the range may come with no keys. */
   readonly needsKeys: boolean;
+  /** Whether chunks may come from the block cache and go into it. Without it, every byte is read from its file. */
+  readonly usesCache?: boolean;
   readonly bufferBlocks: number;
   readonly bufferBytes: number;
   /** A block may be skipped if one of these fields has no rank in its range. */

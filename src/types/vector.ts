@@ -1,4 +1,5 @@
 import type { Memory } from './bytes.js';
+import { CodedVector } from './coded-vector.js';
 import type { DataType } from './data-type.js';
 import { fromStoredBytes, fromStoredNumber, narrowInteger, type Value } from './value.js';
 
@@ -64,6 +65,7 @@ export function valueAt(type: DataType, vector: Vector, row: number): Value {
 export function sliceVector<V extends Vector>(vector: V, from: number): V;
 export function sliceVector(vector: Vector, from: number): Vector {
   if (from === 0) return vector;
+  if (vector instanceof CodedVector) return vector.slice(from);
   const nulls = vector.nulls?.subarray(from) ?? null;
   switch (vector.kind) {
     case 'number':

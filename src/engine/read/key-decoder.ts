@@ -60,6 +60,18 @@ export class KeyDecoder {
   }
 }
 
+/** Most keys are positive and have at most four bytes, which one load reads. Returns the first row that is not so. */
+function readSmallIntegers(view: DataView, starts: Int32Array, rowCount: number, numbers: Float64Array): number {
+  const lastStart = view.byteLength - 5;
+  for (let row = 0; row < rowCount; row++) {
+    const start = starts[row];
+    const length = view.getUint8(start) - 0x80;
+    if (length < 1 || length > 4 || start > lastStart) return row;
+    numbers[row] = view.getUint32(start + 1) >>> (32 - 8 * length);
+  }
+  return rowCount;
+}
+
 /** The memory of one decoded part. */
 class PartOutput {
   private numbers: Float64Array | undefined;
@@ -70,13 +82,14 @@ class PartOutput {
 
   constructor(private readonly capacity: number) {}
 
-  integers({ bytes }: BytesVector, starts: Int32Array, rowCount: number, part: KeyPart): Vector {
+  integers({ bytes, view }: BytesVector, starts: Int32Array, rowCount: number, part: KeyPart): Vector {
     const nulls = this.findNulls(bytes, starts, rowCount, part);
     const skip = part.nulls === 'never' ? 0 : 1;
     const mask = part.descending ? 0xff : 0;
     this.numbers ??= new Float64Array(this.capacity);
     const { numbers } = this;
-    for (let row = 0; row < rowCount; row++) {
+    const firstOdd = skip === 0 && mask === 0 ? readSmallIntegers(view, starts, rowCount, numbers) : 0;
+    for (let row = firstOdd; row < rowCount; row++) {
       const value = nulls !== null && nulls[row] !== 0 ? 0 : readIntegerKey(bytes, starts[row] + skip, mask);
       if (typeof value === 'number') {
         numbers[row] = value;

@@ -27,12 +27,27 @@ export class LayeredReader implements TreeReader {
     private readonly bulletin: Bulletin,
   ) {}
 
-  scan({ ranges, columns, bounds = [], statistics = { blocksRead: 0, blocksSkipped: 0 } }: ScanOptions): RowCursor {
+  scan({
+    ranges,
+    columns,
+    bounds = [],
+    usesCache,
+    statistics = { blocksRead: 0, blocksSkipped: 0 },
+  }: ScanOptions): RowCursor {
     const decoder = new ColumnDecoder(this.layout, columns);
     const { schema, fields } = decoder.projection;
     const { bufferBlocks, bufferBytes } = this.bulletin.scanLimits;
     const ranks = bounds.flatMap((bound) => this.ranksOf(bound));
-    const request = { schema, fields, needsKeys: decoder.needsKeys, bufferBlocks, bufferBytes, ranks, statistics };
+    const request = {
+      schema,
+      fields,
+      needsKeys: decoder.needsKeys,
+      usesCache,
+      bufferBlocks,
+      bufferBytes,
+      ranks,
+      statistics,
+    };
     const cursor = new MergingCursor(this.tree.layers, ranges, request, 'drop');
     return {
       next(): RowBatch | undefined {

@@ -40,6 +40,8 @@ export interface ScanOptions {
   readonly columns: readonly number[];
   /** Lets the scan skip blocks by their minimum and maximum. It may still return rows outside the bounds. */
   readonly bounds?: readonly ColumnBounds[];
+  /** For a scan that is likely to be repeated. Without it, every byte is read from its file and checked. */
+  readonly usesCache?: boolean;
   /** Counts the work done, for `explain analyze`. */
   readonly statistics?: ScanStatistics;
 }

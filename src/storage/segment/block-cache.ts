@@ -1,5 +1,4 @@
-// Verified blocks, in memory that all threads share. Only lookups use it: a scan would sweep it
-// clean, and reads from the operating system's cache in large pieces anyway.
+// Verified blocks for lookups and chunks for scans, in memory that all threads share.
 //
 // It is a ring. An insert advances the head and overwrites the oldest entries. A reader takes no
 // lock: it reads an entry in place, and then checks that the head has not come round to it meanwhile.
@@ -9,6 +8,7 @@
 //   ring            entries: three words of identity, padding to one unit, then the bytes
 
 import { threadId } from 'node:worker_threads';
+import type { ByteWriter } from '../../types/byte-writer.js';
 import { type Memory, memoryOf } from '../../types/bytes.js';
 
 const HEAD = 0;
@@ -39,13 +39,17 @@ export class BlockCache {
     return new SharedArrayBuffer(4 * (FIRST_SLOT + ringBytes / RING_BYTES_PER_SLOT) + ringBytes);
   }
 
-  constructor(buffer: SharedArrayBuffer) {
+  constructor(private readonly buffer: SharedArrayBuffer) {
     const ringBytes = 2 ** Math.floor(Math.log2(buffer.byteLength));
     this.memory = memoryOf(Buffer.from(buffer));
     this.words = new Int32Array(buffer);
     this.slotCount = ringBytes / RING_BYTES_PER_SLOT;
     this.ringStart = buffer.byteLength - ringBytes;
     this.ringUnits = ringBytes / UNIT_BYTES;
+  }
+
+  get capacityBytes(): number {
+    return this.ringUnits * UNIT_BYTES;
   }
 
   /** Where the item's bytes are in `memory`, or -1. Trust nothing read there until `isIntact` says so. */
@@ -70,6 +74,17 @@ export class BlockCache {
     return (Atomics.load(this.words, HEAD) - this.ticket) >>> 0 <= this.ringUnits;
   }
 
+  /** Appends the item, which has this size, to `out`. False if it is not here. */
+  copy(segment: CacheIdentity, item: number, sizeBytes: number, out: ByteWriter): boolean {
+    const at = this.find(segment, item);
+    if (at < 0) return false;
+    out.reserve(sizeBytes);
+    copyShared(new Uint8Array(this.buffer, at, sizeBytes), out.bytes, out.length);
+    if (!this.isIntact()) return false;
+    out.length += sizeBytes;
+    return true;
+  }
+
   /** Does nothing if the item is very large or another thread is inserting. */
   insert(segment: CacheIdentity, item: number, bytes: Uint8Array): void {
     const { words, ringUnits } = this;
@@ -84,7 +99,7 @@ export class BlockCache {
     words[offset >> 2] = segment.high;
     words[(offset >> 2) + 1] = segment.low;
     words[(offset >> 2) + 2] = 0;
-    this.memory.bytes.set(bytes, offset + UNIT_BYTES);
+    copyShared(bytes, this.memory.bytes, offset + UNIT_BYTES);
     Atomics.store(words, (offset >> 2) + 2, ~item);
 
     const bucket = this.bucketOf(segment, item);
@@ -109,4 +124,9 @@ export class BlockCache {
   private offsetOf(ticket: number): number {
     return this.ringStart + (ticket & (this.ringUnits - 1)) * UNIT_BYTES;
   }
+}
+
+/** With shared memory, `set` copies a word or even a byte at a time. Filling a place of the same size is a memcpy. */
+function copyShared(source: Uint8Array, target: Buffer, at: number): void {
+  target.fill(source, at, at + source.length);
 }

@@ -6,6 +6,7 @@ import type { Bound, EntrySource, Finding, Layer, Projection, ScanRequest } from
 import { writeNullField } from '../record.js';
 import type { SegmentInfo } from '../segment-info.js';
 import type { SegmentStore } from '../segment-store.js';
+import { filterItem, rowsItem } from './cache-items.js';
 import { RunSource } from './run-source.js';
 import { BLOOM_CHUNK, FIRST_FIELD_CHUNK, KEY_CHUNK, type SegmentIndex, TOMBSTONE_CHUNK } from './segment-index.js';
 import type { SegmentReader } from './segment-reader.js';
@@ -84,10 +85,10 @@ export class RunLayer implements Layer {
     const { index } = reader;
     const block = index.blockFor(key, start, end);
     const { cache } = this.store;
-    let cached = this.foundLastKey ? cache.find(reader, 2 * block + 1) : -1;
+    let cached = this.foundLastKey ? cache.find(reader, rowsItem(block)) : -1;
     if (cached < 0) {
       if (!this.passesFilter(reader, block, hashBytes(key, start, end))) return 'absent';
-      cached = cache.find(reader, 2 * block + 1);
+      cached = cache.find(reader, rowsItem(block));
     }
     if (cached >= 0) {
       const { length } = out;
@@ -99,19 +100,19 @@ export class RunLayer implements Layer {
       }
       out.length = length;
     }
-    const view = this.load(reader, block, 2 * block + 1, KEY_CHUNK, index.chunkCount);
+    const view = this.load(reader, block, rowsItem(block), KEY_CHUNK, index.chunkCount);
     return findInBlock(view, 0, index, block, key, start, end, projection, out);
   }
 
   private passesFilter(reader: SegmentReader, block: number, hash: number): boolean {
     const { cache } = this.store;
     const sizeBytes = reader.index.chunkSize(block, BLOOM_CHUNK);
-    const cached = cache.find(reader, 2 * block);
+    const cached = cache.find(reader, filterItem(block));
     if (cached >= 0) {
       const passes = mayContain(cache.memory.view, cached, sizeBytes, hash);
       if (cache.isIntact()) return passes;
     }
-    return mayContain(this.load(reader, block, 2 * block, BLOOM_CHUNK, KEY_CHUNK), 0, sizeBytes, hash);
+    return mayContain(this.load(reader, block, filterItem(block), BLOOM_CHUNK, KEY_CHUNK), 0, sizeBytes, hash);
   }
 
   private load(reader: SegmentReader, block: number, item: number, firstChunk: number, endChunk: number): DataView {

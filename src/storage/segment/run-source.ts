@@ -7,9 +7,13 @@ import { beginRecord, endKey, endRecord } from '../record.js';
 import { RecordDecoder } from '../record-decoder.js';
 import type { SegmentInfo } from '../segment-info.js';
 import type { SegmentStore } from '../segment-store.js';
+import { chunkItem } from './cache-items.js';
 import { FIRST_FIELD_CHUNK, KEY_CHUNK, type SegmentIndex, TOMBSTONE_CHUNK } from './segment-index.js';
 import type { SegmentReader } from './segment-reader.js';
 import { compareKey, firstSegmentReaching } from './segment-search.js';
+
+/** A scan that would fill more of the cache than this goes past it, since it would sweep out all else and itself too. */
+const MAX_CACHE_SHARE = 1 / 4;
 
 /** Scans a run, reading only the chunks that are wanted. */
 export class RunSource implements EntrySource {
@@ -23,6 +27,7 @@ export class RunSource implements EntrySource {
   private readonly fields: ChunkReader[];
   /** Where each chunk of the block being read lies in the buffer. */
   private readonly chunkOffsets: number[] = [];
+  private runBytes: number | undefined;
 
   constructor(
     private readonly store: SegmentStore,
@@ -110,6 +115,8 @@ export class RunSource implements EntrySource {
     const stored = fields.filter((field) => field < index.fieldCount).map((field) => FIRST_FIELD_CHUNK + field);
     const chunks = withKeys ? [KEY_CHUNK, TOMBSTONE_CHUNK, ...stored] : [TOMBSTONE_CHUNK, ...stored];
 
+    const usesCache = this.request.usesCache && this.fitsCache(index, blocks[0], chunks);
+
     this.buffer.length = 0;
     if (withKeys) this.keys.begin(rowCount);
     for (const field of this.fields) field.begin(rowCount);
@@ -117,7 +124,7 @@ export class RunSource implements EntrySource {
     let row = 0;
     for (const block of blocks) {
       const count = index.rowCount(block);
-      const offsets = this.readChunks(reader, block, chunks);
+      const offsets = usesCache ? this.copyChunks(reader, block, chunks) : this.readChunks(reader, block, chunks);
       if (withKeys) this.keys.appendChunk(offsets[KEY_CHUNK], count);
       if (index.chunkSize(block, TOMBSTONE_CHUNK) > 0) {
         deleted ??= new Uint8Array(rowCount);
@@ -131,6 +138,30 @@ export class RunSource implements EntrySource {
 
     const keys = withKeys ? (this.keys.vector() as BytesVector) : null;
     return { rowCount, keys, deleted, fields: this.fields.map((field) => field.vector()) };
+  }
+
+  /** Whether these chunks of the whole run would, to judge by one block. */
+  private fitsCache(index: SegmentIndex, block: number, chunks: readonly number[]): boolean {
+    this.runBytes ??= this.segments.reduce((total, { sizeBytes }) => total + sizeBytes, 0);
+    const wantedBytes = chunks.reduce((total, chunk) => total + index.chunkSize(block, chunk), 0);
+    const share = wantedBytes / index.chunkStart(block, index.chunkCount);
+    return share * this.runBytes <= MAX_CACHE_SHARE * this.store.cache.capacityBytes;
+  }
+
+  /** Takes chunks from the cache, which saves a system call and a checksum for each, and puts there those it lacks. */
+  private copyChunks(reader: SegmentReader, block: number, chunks: readonly number[]): readonly number[] {
+    const { buffer, chunkOffsets } = this;
+    const { cache } = this.store;
+    for (const chunk of chunks) {
+      const sizeBytes = reader.index.chunkSize(block, chunk);
+      if (sizeBytes === 0) continue;
+      chunkOffsets[chunk] = buffer.length;
+      const item = chunkItem(reader.index, block, chunk);
+      if (cache.copy(reader, item, sizeBytes, buffer)) continue;
+      reader.readChunks(block, chunk, chunk + 1, buffer);
+      cache.insert(reader, item, buffer.bytes.subarray(chunkOffsets[chunk], buffer.length));
+    }
+    return chunkOffsets;
   }
 
   /** Reads chunks that lie next to each other with one call. */

@@ -1,7 +1,9 @@
+import { CodedVector } from '../../../types/coded-vector.js';
 import type { DataType } from '../../../types/data-type.js';
+import { copyFirst, fitsStage, kernels, stage } from '../../../types/stage.js';
+import { takeIntegers } from '../../../types/take.js';
 import type { Batch } from '../batch.js';
 import { atLeast, NO_INTEGERS } from '../vectors/scratch.js';
-import { takeIntegers } from '../vectors/take.js';
 import { type ColumnCoder, coderOf, MAX_CODE_SPAN } from './column-coder.js';
 import { ABSENT, KeyTable } from './key-table.js';
 
@@ -30,7 +32,7 @@ export class GroupIndex {
 
   /** The group of the row at each position. Valid until the next call. */
   add(keys: Batch): Int32Array {
-    const places = keys.count < MIN_CODED_ROWS ? undefined : this.placesOf(keys);
+    const places = canBeCoded(keys) ? this.placesOf(keys) : undefined;
     return places === undefined ? this.table.add(keys) : this.recall(keys, places);
   }
 
@@ -67,9 +69,11 @@ export class GroupIndex {
 
   private combine(earlier: Int32Array, codes: Int32Array, stride: number, count: number): Int32Array {
     this.places = atLeast(this.places, count);
-    const { places } = this;
-    for (let i = 0; i < count; i++) places[i] = earlier[i] + Math.imul(codes[i], stride);
-    return places;
+    copyFirst(count, earlier, stage.codes);
+    copyFirst(count, codes, stage.rows);
+    kernels.combineCodes(count, stride);
+    copyFirst(count, stage.codes, this.places);
+    return this.places;
   }
 
   private recall({ columns, rows, count }: Batch, places: Int32Array): Int32Array {
@@ -93,4 +97,9 @@ export class GroupIndex {
     }
     return ids;
   }
+}
+
+function canBeCoded({ columns, rows, count }: Batch): boolean {
+  if (count < MIN_CODED_ROWS || !fitsStage(rows, count)) return false;
+  return columns.every((column) => column.kind !== 'bytes' || column instanceof CodedVector);
 }

@@ -1,14 +1,14 @@
+import { CodedVector } from '../../../types/coded-vector.js';
 import { type DataType, isTextType, storageClassOf } from '../../../types/data-type.js';
-import { narrowInteger } from '../../../types/value.js';
+import { copyFirst, fitsStage, kernels, stage, stageSelected } from '../../../types/stage.js';
+import { isIdentity } from '../../../types/take.js';
 import type { BytesVector, NumberVector, Vector } from '../../../types/vector.js';
 import type { HashJoinPlan } from '../../planner/plan.js';
 import { type Batch, denseBatches } from '../batch.js';
 import { ABSENT, KeyTable } from '../hash/key-table.js';
 import type { Runtime } from '../runtime.js';
-import { CodedVector } from '../vectors/coded-vector.js';
 import type { DenseRows } from '../vectors/packed-rows.js';
 import { atLeast, NO_INTEGERS } from '../vectors/scratch.js';
-import { isIdentity } from '../vectors/take.js';
 
 /** Integer keys are used as places in an array while it would have at most this many for each row. */
 const MAX_PLACES_PER_ROW = 8;
@@ -116,38 +116,18 @@ class DenseNumbering implements KeyNumbering {
   find({ columns: [column], rows, count }: Batch): Int32Array {
     this.ids = atLeast(this.ids, count);
     const { ids, min, size } = this;
-    if (column.kind === 'number') {
-      findNear(column.values, min, size, rows, count, ids);
-    } else if (column.kind === 'wide') {
+    if (column.kind === 'number' && fitsStage(rows, count)) {
+      stageSelected(column.values, rows, count);
+      kernels.distancesFrom(count, min, size);
+      copyFirst(count, stage.codes, ids);
+    } else if (column.kind !== 'bytes') {
       for (let i = 0; i < count; i++) {
-        const value = narrowInteger(column.values[rows[i]]);
-        ids[i] = typeof value === 'number' && value >= min && value - min < size ? value - min : ABSENT;
+        const distance = Number(BigInt(column.values[rows[i]]) - BigInt(min));
+        ids[i] = distance >= 0 && distance < size ? distance : ABSENT;
       }
     }
     return ids;
   }
-}
-
-/** Four steps to a turn, as in take.ts. */
-function findNear(
-  values: Float64Array,
-  min: number,
-  size: number,
-  rows: Int32Array,
-  count: number,
-  ids: Int32Array,
-): void {
-  for (let i = 0; i < (count & 3); i++) ids[i] = idWithin(values[rows[i]] - min, size);
-  for (let i = count & 3; i < count; i += 4) {
-    ids[i] = idWithin(values[rows[i]] - min, size);
-    ids[i + 1] = idWithin(values[rows[i + 1]] - min, size);
-    ids[i + 2] = idWithin(values[rows[i + 2]] - min, size);
-    ids[i + 3] = idWithin(values[rows[i + 3]] - min, size);
-  }
-}
-
-function idWithin(distance: number, size: number): number {
-  return distance >= 0 && distance < size ? distance | 0 : ABSENT;
 }
 
 /** The column as codes if it has few values, and otherwise as it is. */
@@ -162,5 +142,5 @@ async function coded(type: DataType, column: BytesVector, count: number, runtime
     await runtime.pause();
   }
   const dictionary = { entries: values.keys.columns()[0] as BytesVector, count: values.size };
-  return new CodedVector(dictionary, codes, column.nulls, count);
+  return CodedVector.of(dictionary, codes, column.nulls, count);
 }

@@ -30,7 +30,9 @@ export class Scanner {
       this.cursor.restart(ranges);
     } else {
       const statistics = statisticsOf(runtime, plan);
-      this.cursor = runtime.view.read(plan.table, plan.index).scan({ ranges, columns, bounds, statistics });
+      this.cursor = runtime.view
+        .read(plan.table, plan.index)
+        .scan({ ranges, columns, bounds, usesCache: true, statistics });
       this.bounds = bounds;
     }
     return this.cursor;

@@ -1,8 +1,8 @@
+import { CodedVector, Ranges } from '../../../types/coded-vector.js';
+import { isDense, takeIntegers, takeNumbers } from '../../../types/take.js';
 import { type BytesVector, bytesVector, numberVector, type Vector, wideVector } from '../../../types/vector.js';
 import { rowNumbers } from '../../../types/vector-builder.js';
-import { CodedVector, Ranges } from './coded-vector.js';
 import { atLeast, NO_FLAGS, NO_INTEGERS, NO_NUMBERS } from './scratch.js';
-import { isDense, takeIntegers, takeNumbers } from './take.js';
 
 /** Says that row `to[i]` of a result is row `from[i]` of a source, for each `i` below `count`. `to` ascends. */
 export interface RowMapping {
@@ -34,7 +34,7 @@ export class Gatherer {
         return wideVector(this.gatherWideNumbers(source.values, mapping), nulls);
       case 'bytes':
         return source instanceof CodedVector && mapping.gaps === undefined
-          ? new CodedVector(
+          ? CodedVector.of(
               source.dictionary,
               this.gatherCodes(source.codes, mapping),
               nulls,
@@ -65,10 +65,8 @@ export class Gatherer {
     { from, to, count, extent, gaps }: RowMapping,
     nulls: Uint8Array | null,
   ): Vector {
-    const starts = atLeast(this.ranges.starts, extent);
-    const ends = atLeast(this.ranges.ends, extent);
-    this.ranges.starts = starts;
-    this.ranges.ends = ends;
+    this.ranges.reserve(extent);
+    const { starts, ends } = this.ranges;
     takeIntegers(source.starts, from, count, starts);
     takeIntegers(source.ends, from, count, ends);
     moveToRows(starts, to, count);

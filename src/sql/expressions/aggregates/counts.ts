@@ -1,9 +1,10 @@
+import { kernels } from '../../../types/stage.js';
 import type { Value } from '../../../types/value.js';
 import type { Vector } from '../../../types/vector.js';
 import type { VectorBuilder } from '../../../types/vector-builder.js';
 import { NO_NUMBERS } from '../evaluate/selection.js';
 import type { VectorEvaluator } from '../evaluate/vector.js';
-import { type GroupStates, grown, numberAt } from './group-states.js';
+import { type GroupStates, grown, numberAt, updateOnStage } from './group-states.js';
 import type { GroupedRows } from './grouped-rows.js';
 
 /** `count(*)`, or with an argument the count of its values. */
@@ -26,7 +27,9 @@ export class Counts implements GroupStates {
     const { counts } = this;
     const { groups, count } = input;
     if (groups === null) counts[0] += count;
-    else for (let i = 0; i < count; i++) counts[groups[i]]++;
+    else if (!updateOnStage(counts, input, () => kernels.countByGroup(count))) {
+      for (let i = 0; i < count; i++) counts[groups[i]]++;
+    }
   }
 
   writeState(group: number, [counts]: readonly VectorBuilder[]): void {

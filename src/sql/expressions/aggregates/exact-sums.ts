@@ -2,6 +2,7 @@ import { NUMERIC } from '../../../types/data-type.js';
 import { Decimal } from '../../../types/decimal.js';
 import { EXACT_POWERS_OF_TEN } from '../../../types/digits-input.js';
 import { addDecimals } from '../../../types/numbers/decimal-math.js';
+import { fitsStage, kernels, stageSelected } from '../../../types/stage.js';
 import type { Value } from '../../../types/value.js';
 import { isNullAt, type Vector, valueAt } from '../../../types/vector.js';
 import type { VectorBuilder } from '../../../types/vector-builder.js';
@@ -9,14 +10,14 @@ import type { EvaluationContext } from '../context.js';
 import { NO_NUMBERS } from '../evaluate/selection.js';
 import type { Expression } from '../expression.js';
 import { compileAddends, type Totals } from './addends.js';
-import { type GroupStates, grown, numberAt } from './group-states.js';
+import { type GroupStates, grown, numberAt, updateOnStage } from './group-states.js';
 import type { GroupedRows } from './grouped-rows.js';
 
 const BYTES_PER_REMAINDER = 120;
 /** The places of a group's numbers. They lie together, so that adding a row touches one cache line. */
 const SUM = 0;
-const SCALE = 1;
-const COUNT = 2;
+const COUNT = 1;
+const SCALE = 2;
 const STRIDE = 3;
 
 /**
@@ -45,9 +46,18 @@ export class ExactSums implements GroupStates, Totals {
     this.cells = grown(this.cells, groupCount * STRIDE);
   }
 
-  addAll(values: Float64Array, scale: number, { rows, count, groups }: GroupedRows): void {
-    if (groups !== null) this.addToGroups(values, scale, rows, count, groups);
-    else if (count > 0) this.addToOnlyGroup(values, scale, rows, count);
+  addAll(values: Float64Array, scale: number, input: GroupedRows): void {
+    const { rows, count, groups } = input;
+    if (groups === null) {
+      this.addToOnlyGroup(values, scale, rows, count);
+      return;
+    }
+    let added = 0;
+    updateOnStage(this.cells, input, () => {
+      stageSelected(values, rows, count);
+      added = kernels.sumByGroup(count, scale);
+    });
+    this.addToGroups(values, scale, rows, added, count, groups);
   }
 
   addScaled(group: number, unscaled: number, scale: number, count: number): void {
@@ -106,9 +116,16 @@ export class ExactSums implements GroupStates, Totals {
     return new Decimal(BigInt(this.cells[group * STRIDE + SUM]), this.cells[group * STRIDE + SCALE]);
   }
 
-  private addToGroups(values: Float64Array, scale: number, rows: Int32Array, count: number, groups: Int32Array): void {
+  private addToGroups(
+    values: Float64Array,
+    scale: number,
+    rows: Int32Array,
+    from: number,
+    to: number,
+    groups: Int32Array,
+  ): void {
     const { cells } = this;
-    for (let i = 0; i < count; i++) {
+    for (let i = from; i < to; i++) {
       const at = groups[i] * STRIDE;
       const sum = cells[at + SUM] + values[rows[i]];
       if (cells[at + SCALE] === scale && Math.abs(sum) <= Number.MAX_SAFE_INTEGER) {
@@ -120,16 +137,13 @@ export class ExactSums implements GroupStates, Totals {
     }
   }
 
-  /** Every partial sum is exact if the magnitudes sum to a safe integer. */
   private addToOnlyGroup(values: Float64Array, scale: number, rows: Int32Array, count: number): void {
-    let sum = 0;
-    let magnitudes = 0;
-    for (let i = 0; i < count; i++) {
-      const value = values[rows[i]];
-      sum += value;
-      magnitudes += Math.abs(value);
+    let sum = Number.NaN;
+    if (fitsStage(rows, count)) {
+      stageSelected(values, rows, count);
+      sum = kernels.sumOf(count);
     }
-    if (magnitudes <= Number.MAX_SAFE_INTEGER) this.addScaled(0, sum, scale, count);
+    if (!Number.isNaN(sum)) this.addScaled(0, sum, scale, count);
     else for (let i = 0; i < count; i++) this.addScaled(0, values[rows[i]], scale, 1);
   }
 }

@@ -4,13 +4,14 @@ import { ByteWriter } from '../../../types/byte-writer.js';
 import { compareBytes, copyBytes } from '../../../types/bytes.js';
 import { type DataType, type StorageClass, storageClassOf } from '../../../types/data-type.js';
 import { compareFloats } from '../../../types/numbers/float.js';
+import { fitsStage, kernels, stageSelected } from '../../../types/stage.js';
 import { fromStored, fromStoredBytes, narrowInteger, type Value } from '../../../types/value.js';
 import type { BytesVector, NumberVector, Vector, WideVector } from '../../../types/vector.js';
 import type { VectorBuilder } from '../../../types/vector-builder.js';
 import { NO_NUMBERS, NO_ROWS } from '../evaluate/selection.js';
 import { leadingBits } from '../evaluate/text-search.js';
 import type { VectorEvaluator } from '../evaluate/vector.js';
-import { type GroupStates, grown } from './group-states.js';
+import { type GroupStates, grown, updateOnStage } from './group-states.js';
 import type { GroupedRows } from './grouped-rows.js';
 
 const BYTES_PER_WIDE_VALUE = 80;
@@ -70,9 +71,24 @@ export class NumberExtremes extends Extremes implements GroupStates {
     const { rows, count, groups } = input;
     if (vector.kind === 'wide') {
       for (let i = 0; i < count; i++) this.offerWide(input.groupAt(i), narrowInteger(vector.values[rows[i]]));
-    } else {
+    } else if (!this.offerOnStage(vector.values, input)) {
       for (let i = 0; i < count; i++) this.offerNumber(groups === null ? 0 : groups[i], vector.values[rows[i]]);
     }
+  }
+
+  /** False if it declines. The kernels know nothing of NaN or negative zero. */
+  private offerOnStage(values: Float64Array, input: GroupedRows): boolean {
+    const { rows, count, groups } = input;
+    if (this.stateClasses[0] !== 'integer' || !fitsStage(rows, count)) return false;
+    if (groups !== null) {
+      return updateOnStage(this.cells, input, () => {
+        stageSelected(values, rows, count);
+        kernels.extremeByGroup(count, this.direction);
+      });
+    }
+    stageSelected(values, rows, count);
+    this.offerNumber(0, kernels.extremeOf(count, this.direction));
+    return true;
   }
 
   private offerNumber(group: number, value: number): void {

@@ -1,3 +1,4 @@
+import { copyFirst, fitsStage, STAGED_ROWS, stage } from '../../../types/stage.js';
 import type { Vector } from '../../../types/vector.js';
 import type { Accumulator } from './accumulator.js';
 import type { GroupedRows } from './grouped-rows.js';
@@ -14,6 +15,20 @@ export function grown<T extends Float64Array | Int32Array>(array: T, length: num
   const longer = new (array.constructor as new (length: number) => T)(Math.max(length, array.length * 2));
   longer.set(array);
   return longer;
+}
+
+/** Copying states to the stage and back pays while they have at most this many cells for each row. */
+const MAX_STAGED_CELLS_PER_ROW = 2;
+
+/** If it pays, puts the states and the rows' groups on the stage, calls `update`, and takes the states back. */
+export function updateOnStage(cells: Float64Array, { rows, count, groups }: GroupedRows, update: () => void): boolean {
+  const pays = cells.length <= Math.min(STAGED_ROWS, MAX_STAGED_CELLS_PER_ROW * count);
+  if (groups === null || !pays || !fitsStage(rows, count)) return false;
+  stage.others.set(cells);
+  copyFirst(count, groups, stage.codes);
+  update();
+  copyFirst(cells.length, stage.others, cells);
+  return true;
 }
 
 /** A row of a state column whose integers are all safe, whichever form its batch took. */

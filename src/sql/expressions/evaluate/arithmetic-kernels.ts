@@ -1,68 +1,13 @@
 // Arithmetic on vectors of doubles, which serves floats, safe integers and scaled decimals alike.
-// Each operator has a loop of its own, so that the compiler sees no call or switch inside it.
 
+import { copyFirst, fitsStage, kernels, stage, stageSelected } from '../../../types/stage.js';
 import { type NumberVector, numberVector, type Vector } from '../../../types/vector.js';
 import { atLeast, extentOf, NO_NUMBERS, PresentRows } from './selection.js';
-import { copyFirst, STAGED_ROWS } from './staging.js';
 
-/** Computes `results` for the first `count` staged rows. */
+/** Replaces the first `count` of `stage.numbers` with the results for them and `stage.others`. */
 export type NumberLoop = (count: number) => void;
 
-// See staging.ts.
-const left = new Float64Array(STAGED_ROWS);
-const right = new Float64Array(STAGED_ROWS);
-const results = new Float64Array(STAGED_ROWS);
-const stagedRows = new Int32Array(STAGED_ROWS);
-
-function add(count: number): void {
-  for (let i = 0; i < count; i++) results[stagedRows[i]] = left[stagedRows[i]] + right[stagedRows[i]];
-}
-
-function subtract(count: number): void {
-  for (let i = 0; i < count; i++) results[stagedRows[i]] = left[stagedRows[i]] - right[stagedRows[i]];
-}
-
-// Adding zero turns a negative zero, which no integer is, into zero.
-
-function multiplyWhole(count: number): void {
-  for (let i = 0; i < count; i++) results[stagedRows[i]] = left[stagedRows[i]] * right[stagedRows[i]] + 0;
-}
-
-function divideWhole(count: number): void {
-  for (let i = 0; i < count; i++) results[stagedRows[i]] = Math.trunc(left[stagedRows[i]] / right[stagedRows[i]]) + 0;
-}
-
-/** On doubles `%` is a call into the C library, and this is exact for safe integers. */
-function remainder(count: number): void {
-  for (let i = 0; i < count; i++) {
-    const row = stagedRows[i];
-    results[row] = left[row] - Math.trunc(left[row] / right[row]) * right[row];
-  }
-}
-
-// An underflow is an error, so these two give NaN for it, which makes the kernel decline.
-
-function multiplyFloats(count: number): void {
-  for (let i = 0; i < count; i++) {
-    const row = stagedRows[i];
-    const product = left[row] * right[row];
-    results[row] = product === 0 && left[row] !== 0 && right[row] !== 0 ? Number.NaN : product;
-  }
-}
-
-function divideFloats(count: number): void {
-  for (let i = 0; i < count; i++) {
-    const row = stagedRows[i];
-    const quotient = left[row] / right[row];
-    results[row] = quotient === 0 && left[row] !== 0 ? Number.NaN : quotient;
-  }
-}
-
-/** As `allWithin`. */
-function resultsAreWithin(limit: number, count: number): boolean {
-  for (let i = 0; i < count; i++) if (!(Math.abs(results[stagedRows[i]]) <= limit)) return false;
-  return true;
-}
+const { add, subtract, multiplyWhole, divideWhole, remainder, multiplyFloats, divideFloats } = kernels;
 
 type Loops = ReadonlyMap<string, NumberLoop>;
 
@@ -87,18 +32,17 @@ export class NumberOperation {
   constructor(private readonly limit: number) {}
 
   apply(loop: NumberLoop, a: NumberVector, b: NumberVector, rows: Int32Array, count: number): NumberVector | undefined {
-    const extent = extentOf(rows, count);
-    if (extent > STAGED_ROWS) return undefined;
+    if (!fitsStage(rows, count)) return undefined;
     this.begin(a, b, rows, count);
     const { present } = this;
-    copyFirst(extent, a.values, left);
-    copyFirst(extent, b.values, right);
-    copyFirst(present.count, present.rows, stagedRows);
-    // A null row's value must be safe to read, and another operation may have left anything there.
-    if (present.count < extent) results.fill(0, 0, extent);
+    if (present.count === 0) return numberVector(this.values, present.nulls);
+    stageSelected(a.values, present.rows, present.count);
+    stageSelected(b.values, present.rows, present.count, stage.others);
     loop(present.count);
-    if (!resultsAreWithin(this.limit, present.count)) return undefined;
-    copyFirst(extent, results, this.values);
+    if (!kernels.areWithin(present.count, this.limit)) return undefined;
+    const extent = extentOf(present.rows, present.count);
+    if (present.count < extent) kernels.spreadSelected(present.count, extent);
+    copyFirst(extent, present.count < extent ? stage.others : stage.numbers, this.values);
     return numberVector(this.values, present.nulls);
   }
 

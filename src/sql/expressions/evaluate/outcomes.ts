@@ -10,6 +10,18 @@ export const OUTCOMES: Readonly<Record<ComparisonOperator, number>> = {
   '<>': 0b101,
 };
 
+/** A limit on a column's values. */
+export interface Bound<T> {
+  readonly value: T;
+  /** The orders against `value` that pass. */
+  readonly outcomes: number;
+}
+
+/** The bound that turns lesser values away, and the one that turns greater ones away. An equality does both. */
+export function lowAndHigh<T>(bounds: readonly Bound<T>[]): (Bound<T> | undefined)[] {
+  return [OUTCOMES['<'], OUTCOMES['>']].map((side) => bounds.find(({ outcomes }) => (outcomes & side) === 0));
+}
+
 /** The orders for which the comparison is `wanted`. */
 export function outcomesOf(operator: ComparisonOperator, wanted: boolean): number {
   return wanted ? OUTCOMES[operator] : OUTCOMES[operator] ^ 0b111;

@@ -9,8 +9,9 @@ import { isRowIndependent } from '../analysis.js';
 import type { EvaluationContext } from '../context.js';
 import type { Comparison, Expression } from '../expression.js';
 import { LIKE_PATTERNS } from '../functions/patterns.js';
+import { onCodes } from './coded-predicate.js';
 import { selectCompared } from './compare-kernels.js';
-import { compileInterval, isBound } from './intervals.js';
+import { compileInterval, isInterval } from './intervals.js';
 import { BytesMembers, NumberMembers } from './membership.js';
 import { outcomesOf } from './outcomes.js';
 import { invariant } from './row-wise.js';
@@ -59,7 +60,7 @@ function isOrderedAsStored(type: DataType): boolean {
 
 function comparison(condition: Comparison, request: Request): Predicate {
   const general = pairwise(condition, request);
-  if (!isBound(condition)) return general;
+  if (!isInterval(condition, request.wanted)) return general;
   const interval = compileInterval([condition], request);
   return (columns, rows, count, out) => interval(columns, rows, count, out) ?? general(columns, rows, count, out);
 }
@@ -86,8 +87,9 @@ function membership(
   operand: Expression,
   list: readonly Expression[],
   itemsOf: (values: readonly Value[]) => readonly Value[],
-  { wanted, present, context }: Request,
+  request: Request,
 ): Predicate {
+  const { wanted, present, context } = request;
   // With a null among the items, or none at all, the result is not null exactly when the operand is.
   const members = <T>(build: (items: readonly Value[]) => T): (() => T | undefined) =>
     invariant(list, context, (values) => {
@@ -108,14 +110,14 @@ function membership(
   const evaluate = compileVector(operand, context);
   const numbers = members((items) => new NumberMembers(items.filter((item) => typeof item !== 'bigint').map(Number)));
   const texts = members((items) => new BytesMembers(items as readonly (string | Uint8Array)[]));
-  return (columns, rows, count, out) => {
+  return onCodes(operand, request, (columns, rows, count, out) => {
     const vector = evaluate(columns, rows, count);
     present.find(vector, vector, rows, count);
     if (vector.kind === 'bytes') return texts()?.select(vector, wanted, present.rows, present.count, out);
     return vector.kind === 'wide'
       ? undefined
       : numbers()?.select(vector.values, wanted, present.rows, present.count, out);
-  };
+  });
 }
 
 /** The items that a safe integer at some scale can equal. Batches seldom differ in scale, so the last is kept. */
@@ -136,13 +138,14 @@ function textTest(
   text: Expression,
   value: Expression,
   selectorOf: (value: string | Uint8Array) => TextSelector,
-  { wanted, present, context }: Request,
+  request: Request,
 ): Predicate {
+  const { wanted, present, context } = request;
   const evaluate = compileVector(text, context);
   const current = invariant([value], context, ([given]) => given as string | Uint8Array | null);
   const currentSelector = invariant([value], context, ([given]) => selectorOf(given as string | Uint8Array));
   let passed = NO_ROWS;
-  return (columns, rows, count, out) => {
+  return onCodes(text, request, (columns, rows, count, out) => {
     if (current() === null) return undefined;
     const texts = evaluate(columns, rows, count) as BytesVector;
     present.find(texts, texts, rows, count);
@@ -152,7 +155,7 @@ function textTest(
     passed = atLeast(passed, count);
     const passedCount = currentSelector().select(texts, present.rows, present.count, passed);
     return subtractRows(present.rows, present.count, passed, passedCount, out);
-  };
+  });
 }
 
 function textEquality({ operator, args: [text, value] }: Comparison, request: Request): Predicate | undefined {
