@@ -1,4 +1,6 @@
 import { invalidArgument, quoted } from './input-errors.js';
+import { poll } from './interrupts.js';
+import { replaceMatches } from './replace-matches.js';
 import { SqlError, SqlState } from './sql-error.js';
 
 const BACKSLASH = 0x5c;
@@ -15,15 +17,18 @@ export function parseBytea(text: string): Buffer {
 export function decodeHex(text: string): Buffer {
   const stray = /[^\da-f \t\r\n]/iu.exec(text);
   if (stray !== null) throw invalidArgument(`invalid hexadecimal digit: ${quoted(stray[0])}`);
-  const runs = text.split(/[ \t\r\n]+/);
-  if (runs.some((run) => run.length % 2 !== 0)) throw invalidArgument('invalid hexadecimal data: odd number of digits');
-  return Buffer.from(runs.join(''), 'hex');
+  const digits = replaceMatches(text, /([^ \t\r\n]*)[ \t\r\n]*/g, (_, run = '') => {
+    if (run.length % 2 !== 0) throw invalidArgument('invalid hexadecimal data: odd number of digits');
+    return run;
+  });
+  return Buffer.from(digits, 'hex');
 }
 
 export function decodeEscapes(text: string): Buffer {
   const bytes = Buffer.from(text);
   let length = 0;
   for (let at = 0; at < bytes.length; at++) {
+    poll();
     if (bytes[at] !== BACKSLASH) {
       bytes[length++] = bytes[at];
     } else if (bytes[at + 1] === BACKSLASH) {

@@ -1,3 +1,5 @@
+import { poll, sortedWithPolls } from './interrupts.js';
+
 /** The encoded keys from `start` up to, but not including, `end`. A null end has no limit. Plain data. */
 export interface KeyRange {
   readonly start: Uint8Array;
@@ -42,7 +44,9 @@ export function intersectRanges(a: KeyRange, b: KeyRange): KeyRange {
 /** The same keys as ranges that are sorted, disjoint and not empty, which is what a scan takes. */
 export function normalizeRanges(ranges: readonly KeyRange[]): KeyRange[] {
   const merged: KeyRange[] = [];
-  for (const range of ranges.filter((r) => !isEmptyRange(r)).sort((a, b) => compareKeys(a.start, b.start))) {
+  for (const range of sortedWithPolls(ranges, (a, b) => compareKeys(a.start, b.start))) {
+    poll();
+    if (isEmptyRange(range)) continue;
     const last = merged.at(-1);
     if (last === undefined || (last.end !== null && compareKeys(last.end, range.start) < 0)) {
       merged.push(range);

@@ -1,12 +1,16 @@
 // The text forms of arrays, `{a,"b c",NULL}`, and of records, `(a,"b c",)`.
 
 import { isSpace, quoted, trimSpaces } from './input-errors.js';
+import { poll } from './interrupts.js';
+import { replaceMatches } from './replace-matches.js';
 import { notSupported, SqlError, SqlState } from './sql-error.js';
+
+const ESCAPED = /\\./gs;
 
 export function formatArray(items: readonly (string | null)[]): string {
   const shown = items.map((item) => {
     if (item === null) return 'NULL';
-    return /^(null)?$|[{},"\\ \t-\r]/i.test(item) ? `"${item.replace(/["\\]/g, '\\$&')}"` : item;
+    return /^(null)?$|[{},"\\ \t-\r]/i.test(item) ? `"${replaceMatches(item, /["\\]/g, (mark) => `\\${mark}`)}"` : item;
   });
   return `{${shown.join(',')}}`;
 }
@@ -14,7 +18,7 @@ export function formatArray(items: readonly (string | null)[]): string {
 export function formatRecord(items: readonly (string | null)[]): string {
   const shown = items.map((item) => {
     if (item === null) return '';
-    return /^$|[(),"\\ \t-\r]/.test(item) ? `"${item.replace(/["\\]/g, '$&$&')}"` : item;
+    return /^$|[(),"\\ \t-\r]/.test(item) ? `"${replaceMatches(item, /["\\]/g, (mark) => mark + mark)}"` : item;
   });
   return `(${shown.join(',')})`;
 }
@@ -38,9 +42,11 @@ export function splitArray(text: string): (string | null)[] {
     const end = itemEnd(body, start);
     const item = trimItem(body.slice(start, end));
     const isQuoted = item.startsWith('"');
-    const bare = item.replace(/\\./gs, '_');
+    const bare = replaceMatches(item, ESCAPED, () => '_');
     if (!(isQuoted ? /^"[^"\\]*"$/ : /^[^"{}\\]+$/).test(bare)) throw malformed();
-    items.push(/^null$/i.test(item) ? null : (isQuoted ? item.slice(1, -1) : item).replace(/\\(.)/gs, '$1'));
+    items.push(
+      /^null$/i.test(item) ? null : replaceMatches(isQuoted ? item.slice(1, -1) : item, ESCAPED, (pair) => pair[1]),
+    );
     start = end + 1;
   }
   return items;
@@ -50,6 +56,7 @@ export function splitArray(text: string): (string | null)[] {
 function itemEnd(body: string, start: number): number {
   let inQuotes = false;
   for (let at = start; at < body.length; at++) {
+    poll();
     if (body[at] === '\\') at++;
     else if (body[at] === '"') inQuotes = !inQuotes;
     else if (body[at] === ',' && !inQuotes) return at;
@@ -60,6 +67,7 @@ function itemEnd(body: string, start: number): number {
 /** An escaped space at the end is part of the item. */
 function trimItem(item: string): string {
   const trimmed = trimSpaces(item);
-  const endsInEscape = trimmed.replace(/\\./gs, '').endsWith('\\') && isSpace(item.charCodeAt(item.length - 1));
+  const endsInEscape =
+    replaceMatches(trimmed, ESCAPED, () => '').endsWith('\\') && isSpace(item.charCodeAt(item.length - 1));
   return endsInEscape ? trimmed + item[item.lastIndexOf('\\') + 1] : trimmed;
 }

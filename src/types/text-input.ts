@@ -5,6 +5,7 @@ import { parseInterval } from './datetime/interval-input.js';
 import { fitValue } from './fit.js';
 import type { FormatSettings } from './format-settings.js';
 import { invalidInput, trimSpaces } from './input-errors.js';
+import { pollValue } from './interrupts.js';
 import { splitArray } from './list-text.js';
 import { parseDecimal } from './numbers/decimal-math.js';
 import { parseFloatText } from './numbers/float.js';
@@ -57,7 +58,10 @@ function parseUnfitted(type: DataType, text: string, settings: FormatSettings): 
       return objectReference(Number(parseInteger('oid', text)));
     case 'array': {
       const items = type.zeroBased ? (text.match(/\S+/g) ?? []) : splitArray(text);
-      return items.map((item) => (item === null ? null : parseUnfitted(type.element, item, settings)));
+      return items.map((item) => {
+        pollValue(item);
+        return item === null ? null : parseUnfitted(type.element, item, settings);
+      });
     }
     case 'record':
       throw notSupported('input of a record');

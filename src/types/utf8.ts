@@ -2,6 +2,7 @@ import { SqlError, SqlState } from './sql-error.js';
 
 /** Up to this many bytes, a loop that proves them ASCII is cheaper than checking the decoded text. */
 const SHORT_TEXT_BYTES = 64;
+const LONG_TEXT_LENGTH = 256;
 
 /** Decodes a range, and throws 22021 for a zero byte or anything that is not UTF-8. */
 export function decodeUtf8(bytes: Buffer, start: number, end: number): string {
@@ -72,8 +73,14 @@ function isLeadSurrogate(unit: number): boolean {
   return (unit & 0xfc00) === 0xd800;
 }
 
+/** Whether each character is one unit. A pattern finds out far sooner than a loop, and at once for Latin-1. */
+function isLongAndNarrow(text: string): boolean {
+  return text.length > LONG_TEXT_LENGTH && !/[\ud800-\udbff]/.test(text);
+}
+
 /** The length as SQL counts it: in code points. */
 export function characterCount(text: string): number {
+  if (isLongAndNarrow(text)) return text.length;
   let count = text.length;
   for (let i = 0; i < text.length; i++) if (isLeadSurrogate(text.charCodeAt(i))) count--;
   return count;
@@ -81,6 +88,7 @@ export function characterCount(text: string): number {
 
 /** The index in `text` that lies `count` characters after `from`, or its length if it has fewer. */
 export function skipCharacters(text: string, from: number, count: number): number {
+  if (count > LONG_TEXT_LENGTH && isLongAndNarrow(text)) return Math.min(from + count, text.length);
   let at = from;
   for (let left = count; left > 0 && at < text.length; left--) at += isLeadSurrogate(text.charCodeAt(at)) ? 2 : 1;
   return Math.min(at, text.length);

@@ -2,6 +2,7 @@ import { ByteWriter } from './byte-writer.js';
 import { type DataType, storageClassOf } from './data-type.js';
 import { Interval } from './datetime/interval.js';
 import { Decimal } from './decimal.js';
+import { pollValue } from './interrupts.js';
 import { keyEncodingOf, writeKeyPart } from './key-encoding.js';
 
 /**
@@ -91,6 +92,7 @@ function storeList(type: DataType, items: readonly Value[]): string {
   const texts = items.map((item, position) => {
     const itemType = itemTypeOf(type, position);
     const stored = toStored(itemType, item);
+    pollValue(stored);
     writeKeyPart(keys, { encoding: keyEncodingOf(itemType), descending: false, nulls: 'last' }, stored);
     if (stored instanceof Uint8Array) return Buffer.from(stored).toString('hex');
     return stored === null ? null : Object.is(stored, -0) ? '-0' : String(stored);
@@ -100,6 +102,7 @@ function storeList(type: DataType, items: readonly Value[]): string {
 
 function loadList(type: DataType, stored: string): Value[] {
   return (JSON.parse(stored.slice(stored.indexOf(' '))) as (string | null)[]).map((text, position) => {
+    pollValue(text);
     if (text === null) return null;
     const itemType = itemTypeOf(type, position);
     const storageClass = storageClassOf(itemType);

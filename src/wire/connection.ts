@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import type { Activity, Session } from '../sql/session/session.js';
 import type { SessionClient } from '../sql/session/session-client.js';
-import type { Memory } from '../types/bytes.js';
+import { type Memory, memoryOf } from '../types/bytes.js';
 import { SqlError, SqlState } from '../types/sql-error.js';
 import { Conversation } from './conversation.js';
 import { Handshake } from './login/handshake.js';
@@ -41,6 +41,7 @@ export class Connection implements ChannelListener {
       () => this.end(new SqlError(SqlState.queryCanceled, `the login was not completed within ${loginTimeoutMs} ms`)),
       loginTimeoutMs,
     );
+    this.receive(memoryOf(socket.firstBytes), socket.firstBytes.length);
     this.handshake = new Handshake(this.link, host, processId);
     this.handshake
       .run()

@@ -84,7 +84,7 @@ export class Conversation {
   }
 
   cancel(reason: SqlError): void {
-    if (this.isBusy) this.session.cancel(reason);
+    this.session.cancel(reason);
   }
 
   /** Ends the connection once its statement has stopped, so that a commit under way is still reported. */

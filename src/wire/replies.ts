@@ -2,6 +2,7 @@ import type { Batch } from '../sql/executor/batch.js';
 import type { Pending, Session } from '../sql/session/session.js';
 import type { Notice, ResultColumn, SessionClient } from '../sql/session/session-client.js';
 import { DEFAULT_FORMAT_SETTINGS } from '../types/format-settings.js';
+import { poll } from '../types/interrupts.js';
 import type { Value } from '../types/value.js';
 import { CopyIn } from './copy-in.js';
 import {
@@ -46,6 +47,7 @@ export class Replies implements SessionClient {
   rows(batch: Batch, from: number, to: number, signal: AbortSignal): Pending {
     for (let position = from; position < to; ) {
       position = this.encoder.rows(this.outbox.out, batch, position, to, this.session.formatSettings);
+      poll(this.outbox.out.length);
       const drained = this.sendIfFull();
       // A statement that was stopped meanwhile has given up its batch.
       if (drained !== undefined)
@@ -64,6 +66,10 @@ export class Replies implements SessionClient {
 
   empty(): void {
     writeSignal(this.outbox.out, Signal.emptyQuery);
+  }
+
+  hasLeft(): boolean {
+    return this.channel.hasHungUp();
   }
 
   notice(notice: Notice): void {

@@ -131,9 +131,18 @@ export class WireClient {
     return new WireClient(socket);
   }
 
-  /** A client that has logged in. `connection` has a port, a user, a password and a database. */
-  static async logIn({ port, user, password, database }, parameters = {}) {
+  /** `ca` is the certificate to trust. */
+  static async openSecurely(port, ca) {
     const client = await WireClient.open(port);
+    const answer = String(await client.send(SSL_REQUEST).bytes(1));
+    if (answer !== 'S') throw new Error(`the request for TLS was answered with ${answer}`);
+    await client.startTls({ ca, servername: 'localhost' });
+    return client;
+  }
+
+  /** A client that has logged in. `connection` has a port, a user, a password, a database, and for TLS a `ca`. */
+  static async logIn({ port, user, password, database, ca }, parameters = {}) {
+    const client = await (ca === undefined ? WireClient.open(port) : WireClient.openSecurely(port, ca));
     const replies = await client.send(startup({ user, database, ...parameters })).authenticate(password);
     if (errorOf(replies)) throw Object.assign(new Error(), errorOf(replies));
     client.greeting = replies;

@@ -5,7 +5,7 @@ import { makeCertificate } from '../support/certificate.js';
 import { findProgram } from '../support/find-program.js';
 import { requires } from '../support/requires.js';
 import { installServer } from '../support/server.js';
-import { ENDLESS_QUERY, sharedServer, untilState } from '../support/shared-server.js';
+import { ENDLESS_QUERY, sharedServer, untilState, wireClient } from '../support/shared-server.js';
 import {
   COPY_DONE,
   copyData,
@@ -24,19 +24,9 @@ const EVERY_CLIENT_IS_REMOTE = `import { Socket } from 'node:net';
 if (requires({ openssl: findProgram('openssl'), psql: findProgram('psql') })) {
   const first = await makeCertificate('first');
   const server = await sharedServer({ ...first.settings, REQUIRE_TLS: true });
-  const { port, user, password, database } = server.connection;
+  const { port, user, database } = server.connection;
 
-  const secureClient = async (t, ca = first.ca) => {
-    const client = await WireClient.open(port);
-    t.teardown(() => client.destroy());
-    t.is(String(await client.send(SSL_REQUEST).bytes(1)), 'S');
-    await client.startTls({ ca, servername: 'localhost' });
-    const greeting = await client.send(startup({ user, database })).authenticate(password);
-    return Object.assign(
-      client,
-      greeting.find(({ type }) => type === 'K'),
-    );
-  };
+  const secureClient = (t, ca = first.ca) => wireClient(t, server, { ca });
 
   test.serial('psql verifies the certificate and logs in', async (t) => {
     const env = { ...server.env, PGSSLMODE: 'verify-full', PGSSLROOTCERT: first.settings.TLS_CERT_FILE };
@@ -60,7 +50,7 @@ if (requires({ openssl: findProgram('openssl'), psql: findProgram('psql') })) {
     client.send(query(ENDLESS_QUERY));
     await untilState(server, client.processId, 'active');
     client.destroy();
-    await untilState(server, client.processId, undefined);
+    await t.notThrowsAsync(untilState(server, client.processId, undefined));
   });
 
   test.serial('plain text sent behind the request for TLS is refused', async (t) => {

@@ -53,6 +53,7 @@ export async function runTask(
     scratchDirectory,
     openView: (shared) => LayeredView.open(shared, segments, bulletin),
     pause: () => slice.pause(),
+    checkForInterrupts: () => signal?.throwIfAborted(),
     transfer: (buffer) => transfer.add(buffer),
   };
   return { content: await tasks[exportName].run(input, context), transfer: [...transfer] };

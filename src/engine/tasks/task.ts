@@ -1,8 +1,9 @@
 import type { SegmentStore } from '../../storage/segment-store.js';
+import type { Interruptible } from '../../types/interrupts.js';
 import type { ReadView, SharedView } from '../read/read-view.js';
 
 /** What a task may use on the thread that runs it. */
-export interface TaskContext {
+export interface TaskContext extends Interruptible {
   readonly segments: SegmentStore;
   /** A local directory for temporary files, emptied when the engine opens. */
   readonly scratchDirectory: string;

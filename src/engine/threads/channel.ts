@@ -1,4 +1,4 @@
-import type { MessagePort } from 'node:worker_threads';
+import { type MessagePort, receiveMessageOnPort } from 'node:worker_threads';
 import { SqlError, type SqlErrorData, SqlState } from '../../types/sql-error.js';
 
 type Message =
@@ -61,6 +61,17 @@ export class Channel {
       this.calls.set(id, { resolve, reject, signal });
       if (signal !== undefined) this.watchdog ??= setTimeout(() => this.forwardAborts(), ABORT_POLL_MS).unref();
     });
+  }
+
+  /** Acts on the cancels that are waiting, for a thread that is kept from its event loop. The rest follows in order. */
+  receiveCancels(): void {
+    for (let next = receiveMessageOnPort(this.port); next !== undefined; next = receiveMessageOnPort(this.port)) {
+      for (const message of next.message as Message[]) {
+        if (message.kind === 'cancel') this.receive(message);
+        // A cancel is repeated, since its call may be among those put off.
+        queueMicrotask(() => this.receive(message));
+      }
+    }
   }
 
   /** Fails the calls made, aborts those being served, and resolves when the latter have ended. */

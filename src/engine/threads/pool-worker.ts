@@ -2,6 +2,7 @@
 
 import { getPriority, setPriority } from 'node:os';
 import { type MessagePort, workerData } from 'node:worker_threads';
+import { whileThreadIsHeld } from '../../types/interrupts.js';
 import { Bulletin } from '../state/bulletin.js';
 import { runTask, type TaskCall } from '../tasks/task-call.js';
 import { Channel, type Parcel } from './channel.js';
@@ -34,4 +35,5 @@ const run = (call: PoolCall, signal: () => AbortSignal): Promise<Parcel> => {
   server = call.server;
   return runTask(call.content, environment, signal());
 };
-new Channel(port, { run }, true);
+const channel = new Channel(port, { run }, true);
+whileThreadIsHeld(() => channel.receiveCancels());

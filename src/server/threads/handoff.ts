@@ -16,12 +16,16 @@ import type { AcceptedSocket } from '../../wire/transport/channel.js';
 
 /** The path of a Unix socket may have about 100 bytes. */
 const MAX_DIRECTORY_BYTES = 70;
-/** Every message is a process id in this many digits, with one descriptor attached. */
+/** Every message is a process id in this many digits and then the first bytes in hex, with one descriptor attached. */
 const ID_DIGITS = 10;
 
 interface Handle {
   readonly fd: number;
   close(): void;
+}
+
+interface TlsHandle extends Handle {
+  receive(bytes: Buffer): void;
 }
 
 interface Request {
@@ -49,6 +53,38 @@ interface Bindings {
 const pipes = (process as unknown as Bindings).binding('pipe_wrap');
 const streams = (process as unknown as Bindings).binding('stream_wrap');
 
+/** An accepted socket, of which the main thread reads the first few bytes to see whether it has come to cancel. */
+export class Arrival {
+  firstBytes: Buffer = Buffer.alloc(0);
+  readonly socket: Socket;
+  /** Resolves once reading has stopped: after one read, or `waitMs` of silence, or because the socket has closed. */
+  readonly hasSpoken: Promise<void>;
+
+  /** Takes over a socket that nothing has read from. */
+  constructor(accepted: Socket, maxBytes: number, waitMs: number) {
+    let resolve: () => void;
+    this.hasSpoken = new Promise((resolveSpoken) => {
+      resolve = resolveSpoken;
+    });
+    const stop = (): false => {
+      clearTimeout(timer);
+      this.socket.pause();
+      resolve();
+      return false;
+    };
+    const timer = setTimeout(stop, waitMs);
+    const buffer = Buffer.alloc(maxBytes);
+    const callback = (length: number): boolean => {
+      this.firstBytes = buffer.subarray(0, length);
+      return stop();
+    };
+    // Only a socket that is made with `onread` can be told how much to read.
+    this.socket = new Socket({ handle: handleOf(accepted), onread: { buffer, callback } } as SocketConstructorOpts);
+    Object.assign(accepted, { _handle: null }).destroy();
+    this.socket.on('error', stop).on('close', stop);
+  }
+}
+
 /** The main thread's end. */
 export class HandoffSender {
   /** The session thread gives this to `receiveSockets`. Only our own user can reach it. */
@@ -72,15 +108,16 @@ export class HandoffSender {
     });
   }
 
-  /** Closes this thread's copy of `socket` once it is sent. Calls `failed` if it never will be. */
-  send(socket: Socket, processId: number, failed: () => void): void {
+  /** Closes this thread's copy of the socket once it is sent. Calls `failed` if it never will be. */
+  send({ socket, firstBytes }: Arrival, processId: number, failed: () => void): void {
     const request = new streams.WriteWrap();
     request.oncomplete = (status): void => {
       socket.destroy();
       if (status !== 0) failed();
     };
+    const text = String(processId).padStart(ID_DIGITS, '0') + firstBytes.toString('hex');
     // A write that carries a descriptor always completes later, unless it fails at once.
-    const status = this.pipe.writeUtf8String(request, String(processId).padStart(ID_DIGITS, '0'), handleOf(socket));
+    const status = this.pipe.writeUtf8String(request, text, handleOf(socket));
     if (status !== 0) request.oncomplete(status);
   }
 
@@ -106,10 +143,15 @@ export function receiveSockets(
     if (data === undefined) return;
     const handle = pipe.pendingHandle;
     pipe.pendingHandle = undefined;
-    const processId = Number(Buffer.from(data).toString('latin1', 0, ID_DIGITS));
+    const text = Buffer.from(data).toString('latin1');
     accept(
-      processId,
-      handle && { descriptor: handle.fd, open: (onread) => new Socket({ handle, onread } as SocketConstructorOpts) },
+      Number(text.slice(0, ID_DIGITS)),
+      handle && {
+        descriptor: handle.fd,
+        firstBytes: Buffer.from(text.slice(ID_DIGITS), 'hex'),
+        open: (onread) => new Socket({ handle, onread } as SocketConstructorOpts),
+        decrypt: (secure, bytes) => (handleOf(secure) as TlsHandle).receive(bytes),
+      },
     );
   };
   const request = new pipes.PipeConnectWrap();

@@ -1,4 +1,4 @@
-import type { MessagePort, Worker } from 'node:worker_threads';
+import { MessagePort, receiveMessageOnPort, type Worker } from 'node:worker_threads';
 import { SqlError, type SqlErrorData, SqlState } from '../../types/sql-error.js';
 
 /** Functions whose arguments and results are plain data. */
@@ -44,6 +44,15 @@ export class Peer<Remote extends Methods<Remote>, Local extends Methods<Local>> 
     this.send({ kind: 'call', id: undefined, name, parameters });
   }
 
+  /** Handles the messages that are waiting, for a worker that is kept from its event loop. */
+  receiveWaiting(): void {
+    const { port } = this;
+    if (!(port instanceof MessagePort)) return;
+    for (let next = receiveMessageOnPort(port); next !== undefined; next = receiveMessageOnPort(port)) {
+      this.receive(next.message);
+    }
+  }
+
   /** The other thread has ended: fails every call that it did not answer. */
   abandon(): void {
     this.isGone = true;
@@ -66,7 +75,9 @@ export class Peer<Remote extends Methods<Remote>, Local extends Methods<Local>> 
 
   private async answer(id: number, invoke: () => unknown): Promise<void> {
     try {
-      this.send({ kind: 'result', id, value: await invoke() });
+      const value = invoke();
+      // An await would keep `receiveWaiting` from answering.
+      this.send({ kind: 'result', id, value: value instanceof Promise ? await value : value });
     } catch (error) {
       this.send({ kind: 'error', id, error: SqlError.from(error).toData() });
     }

@@ -3,25 +3,38 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { EngineHost } from '../../engine/engine-host.js';
 import type { ProcessInfo } from '../../sql/session/session-host.js';
 import { SqlError, SqlState } from '../../types/sql-error.js';
+import { asCancelRequest, CANCEL_REQUEST_BYTES } from '../../wire/login/startup-message.js';
 import type { Admission } from '../admission.js';
 import type { LiveConfiguration } from '../configuration.js';
 import type { Log } from '../logging/log.js';
 import { Counters } from '../monitoring/counters.js';
+import { Arrival } from './handoff.js';
 import { SessionThread } from './session-thread.js';
 import type { Interruption, ServerMethods } from './thread-methods.js';
 
 /** Keeps a thread that cannot start from being tried in a tight loop. */
 const RETRY_DELAY_MS = 1000;
+/** Clients speak first and at once. One that does not is left to a session thread, which knows how long to wait. */
+const FIRST_BYTES_WAIT_MS = 100;
 
-/** The threads that run sessions. Each connection goes to the one with the fewest, and one that dies is replaced. */
+/**
+ * The threads that run sessions. Each connection goes to the free one with the fewest, and one that dies is replaced.
+ *
+ * A request to stop a statement must not wait for the thread which that statement holds. A plain CancelRequest is
+ * therefore answered here. One under TLS, or a login to run `kill`, needs a session thread, so the pool grows by one
+ * the first time that a connection finds them all held.
+ */
 export class SessionPool {
   /** One set for each place in the pool. It outlives the threads that fill the place. */
-  readonly counters: readonly Counters[];
+  readonly counters: Counters[];
   replacedThreads = 0;
   private readonly threads = new Set<SessionThread>();
   private readonly running = new Set<SessionThread>();
-  /** Connections that came while no thread was running. */
-  private readonly waiting = new Map<number, Socket>();
+  /** The connections that no thread has yet, by process id. */
+  private readonly arrivals = new Map<number, Arrival>();
+  /** Those of them that only wait for a thread. */
+  private readonly waiting = new Map<number, Arrival>();
+  private spare: 'unused' | 'starting' | 'used' = 'unused';
   private isStopping = false;
 
   constructor(
@@ -46,8 +59,9 @@ export class SessionPool {
   accept(socket: Socket): void {
     const { processId, displacedId } = this.admission.arrive();
     if (displacedId !== undefined) this.displace(displacedId);
-    this.waiting.set(processId, socket);
-    this.handOutWaiting();
+    const arrival = new Arrival(socket, CANCEL_REQUEST_BYTES, FIRST_BYTES_WAIT_MS);
+    this.arrivals.set(processId, arrival);
+    void arrival.hasSpoken.then(() => this.route(arrival, processId));
   }
 
   /** Resolves when every thread has taken it on. */
@@ -58,7 +72,7 @@ export class SessionPool {
 
   async stop(): Promise<void> {
     this.isStopping = true;
-    for (const socket of this.waiting.values()) socket.destroy();
+    for (const processId of this.arrivals.keys()) this.turnAway(processId);
     await Promise.all([...this.threads].map((thread) => thread.stop()));
   }
 
@@ -70,6 +84,7 @@ export class SessionPool {
       configuration,
       log,
       closed,
+      freed: () => this.handOutWaiting(),
       methods: this.methods(),
       counters: counters.memory,
     });
@@ -96,18 +111,51 @@ export class SessionPool {
     }
   }
 
+  private async route(arrival: Arrival, processId: number): Promise<void> {
+    const cancel = asCancelRequest(arrival.firstBytes);
+    if (cancel !== undefined)
+      await this.interrupt(cancel.processId, { kind: 'cancel request', secretKey: cancel.secretKey });
+    if (cancel !== undefined || arrival.socket.destroyed) return this.turnAway(processId);
+    this.waiting.set(processId, arrival);
+    this.handOutWaiting();
+  }
+
   private handOutWaiting(): void {
-    if (this.running.size === 0 || this.isStopping) return;
-    for (const [processId, socket] of this.waiting) {
-      const emptiest = [...this.running].reduce((a, b) => (b.load < a.load ? b : a));
-      emptiest.adopt(socket, processId);
+    if (this.waiting.size === 0 || this.running.size === 0 || this.isStopping) return;
+    const free = [...this.running].filter(({ isHeld }) => !isHeld);
+    if (free.length === 0 && this.spare !== 'used') {
+      if (this.spare === 'unused') void this.startSpare();
+      return;
+    }
+    const threads = free.length > 0 ? free : [...this.running];
+    for (const [processId, arrival] of this.waiting) {
+      this.arrivals.delete(processId);
+      threads.reduce((a, b) => (b.processIds.size < a.processIds.size ? b : a)).adopt(arrival, processId);
     }
     this.waiting.clear();
   }
 
-  private displace(processId: number): void {
-    this.waiting.get(processId)?.destroy();
+  private async startSpare(): Promise<void> {
+    this.spare = 'starting';
+    this.log.write('slowStatement', 'statements are holding every session thread; starting one more');
+    const counters = new Counters();
+    this.counters.push(counters);
+    await this.startThread(counters).catch((error: unknown) => {
+      if (!this.isStopping) this.log.write('fault', 'could not start a session thread', { err: error });
+    });
+    this.spare = 'used';
+    this.handOutWaiting();
+  }
+
+  /** Closes a connection that no thread has. */
+  private turnAway(processId: number): void {
+    this.arrivals.get(processId)?.socket.destroy();
     this.waiting.delete(processId);
+    if (this.arrivals.delete(processId)) this.admission.leave(processId);
+  }
+
+  private displace(processId: number): void {
+    this.turnAway(processId);
     const reason = new SqlError(
       SqlState.tooManyConnections,
       'too many connections are waiting to log in, and this was the oldest',

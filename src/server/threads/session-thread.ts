@@ -1,10 +1,9 @@
-import type { Socket } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Worker } from 'node:worker_threads';
 import type { EngineHost } from '../../engine/engine-host.js';
 import type { LiveConfiguration } from '../configuration.js';
 import type { Log } from '../logging/log.js';
-import { HandoffSender } from './handoff.js';
+import { type Arrival, HandoffSender } from './handoff.js';
 import { Peer } from './peer.js';
 import type { MainMethods, ServerMethods, SessionThreadData, SessionThreadMethods } from './thread-methods.js';
 
@@ -25,6 +24,8 @@ interface SessionThreadOptions {
   readonly log: Log;
   /** Comes once for each connection given to the thread, also when the thread dies. */
   closed(processId: number): void;
+  /** `isHeld` may have become false. */
+  freed(): void;
 }
 
 /** The main thread's hold on a worker that runs sessions. */
@@ -40,6 +41,7 @@ export class SessionThread {
   /** Undefined when the last ping has been answered. Counting them, not the time, forgives a paused process. */
   private missedPings: number | undefined;
   private watchdog: NodeJS.Timeout | undefined;
+  private isHeldByStatement = false;
   private causeOfDeath: Error | undefined;
 
   constructor(private readonly options: SessionThreadOptions) {
@@ -65,6 +67,14 @@ export class SessionThread {
     this.peer = new Peer<SessionThreadMethods, MainMethods>(this.worker, {
       ...options.methods,
       closed: (processId) => this.forget(processId),
+      held: (isHeld) => {
+        this.isHeldByStatement = isHeld;
+        log.write(
+          'engineDetail',
+          isHeld ? 'a statement is holding a session thread' : 'a session thread is free again',
+        );
+        if (!isHeld) options.freed();
+      },
       log: ({ topic, message, fields }) => {
         log.write(topic, message, fields);
         Atomics.sub(logBacklog, 0, 1);
@@ -89,14 +99,14 @@ export class SessionThread {
     this.started = Promise.race([connected, this.exited.then((cause) => Promise.reject(cause))]);
   }
 
-  /** What a new connection would have to share. A thread that does not answer is the last choice. */
-  get load(): number {
-    return this.missedPings ? Number.POSITIVE_INFINITY : this.processIds.size;
+  /** Whether a new connection would have to wait for it. */
+  get isHeld(): boolean {
+    return this.isHeldByStatement || Boolean(this.missedPings);
   }
 
-  adopt(socket: Socket, processId: number): void {
+  adopt(arrival: Arrival, processId: number): void {
     this.processIds.add(processId);
-    this.handoff.send(socket, processId, () => this.forget(processId));
+    this.handoff.send(arrival, processId, () => this.forget(processId));
   }
 
   /** Gives the connections a moment to end in order, then ends the thread whatever it is doing. */
@@ -114,6 +124,7 @@ export class SessionThread {
       this.missedPings = 0;
       const answered = (): void => {
         this.missedPings = undefined;
+        this.options.freed();
       };
       this.peer.call('ping').then(answered, answered);
     } else if (++this.missedPings === 1) {

@@ -1,12 +1,14 @@
 import type { MessagePort } from 'node:worker_threads';
 import type { Engine } from '../../engine/engine.js';
 import type { ProcessInfo } from '../../sql/session/session-host.js';
+import { whileThreadIsHeld } from '../../types/interrupts.js';
 import { SqlError, SqlState } from '../../types/sql-error.js';
 import { Connection } from '../../wire/connection.js';
 import type { AcceptedSocket } from '../../wire/transport/channel.js';
 import { ThreadLog } from '../logging/thread-log.js';
 import { ConnectionRecorder } from '../monitoring/connection-recorder.js';
 import { Counters } from '../monitoring/counters.js';
+import { HoldReporter } from './hold-reporter.js';
 import { Peer } from './peer.js';
 import { ThreadHost } from './thread-host.js';
 import type { Interruption, MainMethods, SessionThreadData, SessionThreadMethods } from './thread-methods.js';
@@ -35,6 +37,11 @@ export class ThreadConnections {
     );
     this.host = new ThreadHost(engine, this.main, this.log, data.configuration);
     this.counters = new Counters(data.counters);
+    const holds = new HoldReporter((isHeld) => this.main.notify('held', isHeld));
+    whileThreadIsHeld((heldMs) => {
+      holds.note(heldMs);
+      this.main.receiveWaiting();
+    });
   }
 
   accept(processId: number, socket: AcceptedSocket | undefined): void {

@@ -33,9 +33,12 @@ export interface ServerMethods {
 export interface MainMethods extends ServerMethods {
   /** A connection of the calling thread has ended. */
   closed(processId: number): void;
+  /** Whether a statement is keeping the calling thread from its event loop. */
+  held(isHeld: boolean): void;
   log(entry: LogEntry): void;
 }
 
+/** These are also called in the middle of a statement that holds the thread, so none may run another. */
 export interface SessionThreadMethods {
   ping(): void;
   configure(configuration: LiveConfiguration): void;

@@ -1,5 +1,6 @@
 import type { ReadView } from '../../engine/read/read-view.js';
 import type { TaskPool } from '../../engine/tasks/task.js';
+import { interruptibly } from '../../types/interrupts.js';
 import type { Value } from '../../types/value.js';
 import type { EvaluationContext } from '../expressions/context.js';
 import { compileScalar } from '../expressions/evaluate/scalar.js';
@@ -34,5 +35,6 @@ const NO_ROW: readonly Value[] = [];
 
 /** The value, as of now, of an expression that uses no columns. */
 export function evaluate({ evaluation }: Runtime, expression: Expression): Value {
-  return expression.kind === 'constant' ? constantValue(expression) : compileScalar(expression)(NO_ROW, evaluation);
+  if (expression.kind === 'constant') return constantValue(expression);
+  return interruptibly(evaluation.owner, () => compileScalar(expression)(NO_ROW, evaluation));
 }

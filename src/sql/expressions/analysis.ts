@@ -1,4 +1,5 @@
 import { isTextType } from '../../types/data-type.js';
+import { poll } from '../../types/interrupts.js';
 import { castReads } from './casts.js';
 import { contains, type Expression } from './expression.js';
 import type { Traits } from './functions/definition.js';
@@ -50,7 +51,9 @@ export function isStrict(expression: Expression): boolean {
 
 /** A text that is equal for equal expressions. */
 export function fingerprint(expression: Expression): string {
-  return `${expression.kind}:${ownDetails(expression)}(${expression.args.map(fingerprint).join(',')})`;
+  const text = `${expression.kind}:${ownDetails(expression)}(${expression.args.map(fingerprint).join(',')})`;
+  poll(text.length);
+  return text;
 }
 
 function ownDetails(node: Expression): string | number {

@@ -1,6 +1,7 @@
 import type { Catalog } from '../../engine/catalog/catalog.js';
 import type { Index, Table } from '../../engine/catalog/schema.js';
 import type { FormatSettings } from '../../types/format-settings.js';
+import type { Interruptible } from '../../types/interrupts.js';
 import type { Value } from '../../types/value.js';
 
 export interface SettingInfo {
@@ -39,7 +40,7 @@ export interface SessionInfo {
   activity(): readonly SessionActivity[];
 }
 
-/** What an expression is evaluated in. Without `session`, and with its parameters in stored form, it is plain data. */
+/** What an expression is evaluated in. Without `session` and `owner`, and with its parameters in stored form, it is plain data. */
 export interface EvaluationContext extends FormatSettings {
   /** Each has the type of its `parameter` node. They may change between one batch and the next. */
   readonly parameters: readonly Value[];
@@ -48,6 +49,8 @@ export interface EvaluationContext extends FormatSettings {
   readonly statementStartMs: number;
   /** Absent on pool threads, which are given only expressions that are `isParallelSafe`. */
   readonly session?: SessionInfo;
+  /** What can stop the evaluation of a batch. */
+  readonly owner?: Interruptible;
 }
 
 /** For evaluating what reads no context. */

@@ -2,6 +2,7 @@
 // Every node has `args`, so one walk serves all kinds. Nodes with arguments are made by a `Resolver`.
 
 import { BOOLEAN, type DataType } from '../../types/data-type.js';
+import { poll } from '../../types/interrupts.js';
 import { fromStored, type StoredValue, toStored, type Value } from '../../types/value.js';
 
 export type ComparisonOperator = '=' | '<>' | '<' | '<=' | '>' | '>=';
@@ -75,6 +76,7 @@ const NO_ARGS: readonly Expression[] = [];
 
 /** `value` must already fit `type`. A quoted literal or a bare null has the type `unknown`. */
 export function constant(type: DataType, value: Value): Constant {
+  poll();
   return { kind: 'constant', type, args: NO_ARGS, stored: toStored(type, value) };
 }
 
@@ -118,6 +120,7 @@ export function isNull(operand: Expression): Expression {
 
 /** Whether the expression or any part of it passes `test`. */
 export function contains(expression: Expression, test: (node: Expression) => boolean): boolean {
+  poll();
   if (test(expression)) return true;
   for (const arg of expression.args) if (contains(arg, test)) return true;
   return false;
@@ -125,6 +128,7 @@ export function contains(expression: Expression, test: (node: Expression) => boo
 
 /** Replaces the outermost parts for which `replace` gives a substitute. It must have the same type. */
 export function rewrite(expression: Expression, replace: (node: Expression) => Expression | undefined): Expression {
+  poll();
   const substitute = replace(expression);
   if (substitute !== undefined || expression.args.length === 0) return substitute ?? expression;
   const args = expression.args.map((arg) => rewrite(arg, replace));

@@ -1,4 +1,4 @@
-import { SqlError } from '../../types/sql-error.js';
+import { isStatementError, poll } from '../../types/interrupts.js';
 import { isStrict, traitsOf } from './analysis.js';
 import { NO_CONTEXT } from './context.js';
 import { compileScalar } from './evaluate/scalar.js';
@@ -7,6 +7,7 @@ import { definitionOf } from './functions/registry.js';
 
 /** Evaluates the parts that depend on nothing, and simplifies the logic around them. A part that fails stays. */
 export function foldConstants(expression: Expression): Expression {
+  poll();
   if (expression.kind === 'constant' || expression.kind === 'column' || expression.kind === 'parameter')
     return expression;
   const args = expression.args.map(foldConstants);
@@ -22,7 +23,7 @@ export function foldConstants(expression: Expression): Expression {
     return constant(node.type, compileScalar(node)([], NO_CONTEXT));
   } catch (error) {
     // No row may ever reach it, as in the other branch of a CASE.
-    if (error instanceof SqlError) return node;
+    if (isStatementError(error)) return node;
     throw error;
   }
 }

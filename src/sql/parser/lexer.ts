@@ -1,3 +1,5 @@
+import { poll } from '../../types/interrupts.js';
+import { replaceMatches } from '../../types/replace-matches.js';
 import { notSupported, SqlError, SqlState } from '../../types/sql-error.js';
 import {
   APOSTROPHE,
@@ -79,6 +81,7 @@ function endOfMatch(pattern: RegExp, text: string, from: number): number {
 function skipBlanks(text: string, from: number): number {
   let at = from;
   while (at < text.length) {
+    poll();
     const code = text.charCodeAt(at);
     if (isSpace(code)) at++;
     else if (code === 0x2d && text[at + 1] === '-') at = endOfMatch(LINE_REST, text, at);
@@ -91,6 +94,7 @@ function skipBlanks(text: string, from: number): number {
 function skipBlockComment(text: string, start: number): number {
   let depth = 1;
   for (let at = start + 2; at < text.length; at++) {
+    poll();
     if (text.startsWith('/*', at)) depth++;
     else if (text.startsWith('*/', at)) depth--;
     else continue;
@@ -154,28 +158,44 @@ function scanNumber(text: string, start: number): Token {
 function closingQuote(text: string, open: number): number {
   const quote = text[open];
   let at = text.indexOf(quote, open + 1);
-  while (at >= 0 && text[at + 1] === quote) at = text.indexOf(quote, at + 2);
+  while (at >= 0 && text[at + 1] === quote) {
+    poll();
+    at = text.indexOf(quote, at + 2);
+  }
   return at;
 }
 
 function scanString(text: string, start: number, firstQuote: number): Token {
   let value = '';
   for (let open = firstQuote; ; ) {
+    poll();
     const close = closingQuote(text, open);
     if (close < 0) throw lexicalError('unterminated quoted string', start);
-    value += text.slice(open + 1, close).replaceAll("''", "'");
+    value += undoubled(text.slice(open + 1, close));
     const next = isSpace(text.charCodeAt(close + 1)) ? endOfMatch(STRING_CONTINUATION, text, close + 1) : close + 1;
     if (next === close + 1) return token('string', value, '', start, next);
     open = next - 1;
   }
 }
 
+function undoubled(body: string): string {
+  return body.includes("'") ? replaceMatches(body, /''/g, () => "'") : body;
+}
+
 /** Typesetting curls some quotes and leaves others straight, so either kind closes the string. */
 function scanPastedString(text: string, start: number): Token {
   const closes = (at: number): boolean => text[at] === "'" || text[at] === '’';
   for (let at = start + 1; at < text.length; at++) {
+    poll();
     if (!closes(at)) continue;
-    if (!closes(at + 1)) return token('string', text.slice(start + 1, at).replace(/['’]{2}/g, "'"), '', start, at + 1);
+    if (!closes(at + 1))
+      return token(
+        'string',
+        replaceMatches(text.slice(start + 1, at), /['’]{2}/g, () => "'"),
+        '',
+        start,
+        at + 1,
+      );
     at++;
   }
   throw lexicalError('unterminated quoted string', start);
@@ -183,6 +203,7 @@ function scanPastedString(text: string, start: number): Token {
 
 function scanEscapeString(text: string, start: number): Token {
   for (let at = start + 2; at < text.length; at++) {
+    poll();
     if (text[at] === '\\' || text.startsWith("''", at)) at++;
     else if (text[at] === "'")
       return token('string', unescapeString(text.slice(start + 2, at), start + 1), '', start, at + 1);
@@ -196,7 +217,10 @@ function scanQuotedName(text: string, start: number): Token {
   if (close === start + 1) throw lexicalError('zero-length delimited identifier', start);
   return token(
     'quotedName',
-    checkedName(text.slice(start + 1, close).replaceAll('""', '"'), start),
+    checkedName(
+      replaceMatches(text.slice(start + 1, close), /""/g, () => '"'),
+      start,
+    ),
     '',
     start,
     close + 1,

@@ -1,4 +1,5 @@
 import { isUtf8 } from 'node:buffer';
+import { replaceMatches } from '../../types/replace-matches.js';
 import { SqlError, SqlState } from '../../types/sql-error.js';
 
 const NAMED: Readonly<Record<string, string>> = { b: '\b', f: '\f', n: '\n', r: '\r', t: '\t', v: '\v' };
@@ -8,7 +9,7 @@ const ESCAPE = /''|((?:\\[0-7]{1,3}|\\x[\da-fA-F]{1,2}){1,4096})|\\(u[\da-fA-F]{
 
 /** The value of an `E'…'` string, given what stands between its quotes. */
 export function unescapeString(body: string, position: number): string {
-  const value = body.replace(ESCAPE, (_, bytes?: string, codePoint?: string, other?: string) => {
+  const value = replaceMatches(body, ESCAPE, (_, bytes?: string, codePoint?: string, other?: string) => {
     if (bytes !== undefined) return decodeBytes(bytes, position);
     if (codePoint !== undefined) return decodeCodePoint(Number.parseInt(codePoint.slice(1), 16), position);
     if (other === 'u' || other === 'U') {

@@ -1,3 +1,4 @@
+import { poll } from '../../types/interrupts.js';
 import { notSupported, SqlError, SqlState } from '../../types/sql-error.js';
 import type { Name, QualifiedName } from './ast.js';
 import { RESERVED_WORDS } from './keywords.js';
@@ -36,6 +37,7 @@ export class TokenCursor {
         hint: 'Split it up, or use load or COPY for bulk data.',
       });
     }
+    poll(token.end - this.previousEnd);
     this.previousEnd = token.end;
     this.token = this.peek();
     this.next = undefined;

@@ -12,8 +12,8 @@ import { then } from './then.js';
 
 /** From this length, parsing, planning and starting a statement each hold the thread for a noticeable time. */
 const LONG_TEXT_LENGTH = 2 ** 17;
-/** A cancel comes on a connection of its own, which takes several turns of the event loop to accept and read. */
-const GAP_MS = 3;
+/** Unlike an immediate, a timer is sure to let the event loop read its sockets first. */
+const GAP_MS = 1;
 
 /** Prepares and runs a statement of any kind, if the state of the transaction allows it. */
 export class Dispatcher {
@@ -46,7 +46,7 @@ export class Dispatcher {
     });
   }
 
-  /** As `prepare`, for the only statement of its text. Before and after planning a long one, a cancel can get in. */
+  /** As `prepare`, for the only statement of its text. Before and after planning a long one, other sessions get a turn. */
   prepareSole(text: string, parsed: Parsed | undefined, isSimple: boolean): Prepared | Promise<Prepared> {
     if (text.length < LONG_TEXT_LENGTH) return this.prepare(text, parsed, isSimple);
     const afterGap = async <T>(step: () => T | Promise<T>): Promise<T> => {

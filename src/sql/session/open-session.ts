@@ -1,6 +1,7 @@
 import type { Engine } from '../../engine/engine.js';
 import type { DataType } from '../../types/data-type.js';
 import type { FormatSettings } from '../../types/format-settings.js';
+import { interruptibly } from '../../types/interrupts.js';
 import { SqlError, SqlState } from '../../types/sql-error.js';
 import type { Value } from '../../types/value.js';
 import { Dispatcher } from './dispatcher.js';
@@ -28,7 +29,8 @@ class OpenSession implements Session {
   /** The text that the current request, or else the last, is about. */
   private text = '';
   private running: Pending;
-  private runningSinceMs = 0;
+  private isActive = false;
+  private activeSinceMs = 0;
 
   constructor(private readonly state: SessionState) {
     this.dispatcher = new Dispatcher(state);
@@ -56,9 +58,9 @@ class OpenSession implements Session {
       user: identity.userName,
       database: identity.databaseName ?? '',
       applicationName: settings.get('application_name'),
-      state: this.running ? 'active' : IDLE_STATES[this.transactionStatus],
+      state: this.isActive ? 'active' : IDLE_STATES[this.transactionStatus],
       statement: shownText(this.text),
-      elapsedMs: this.running ? Date.now() - this.runningSinceMs : 0,
+      elapsedMs: this.isActive ? Date.now() - this.activeSinceMs : 0,
     };
   }
 
@@ -139,15 +141,23 @@ class OpenSession implements Session {
     this.text = text;
     this.dispatcher.runner.startRequest();
     interruption.throwIfCancelled();
-    const pending = this.attempt(work);
-    if (pending === undefined) return undefined;
-    interruption.watch(settings.active.statementTimeoutMs);
-    this.runningSinceMs = Date.now();
+    interruption.begin(settings.active.statementTimeoutMs);
+    this.isActive = true;
+    this.activeSinceMs = Date.now();
+    let pending: Pending;
+    try {
+      pending = interruptibly(interruption, work);
+    } catch (error) {
+      this.onRequestFailed(error);
+    }
+    if (pending === undefined) return this.onRequestDone();
+    interruption.startTimer();
     this.running = pending.then(this.onRequestDone, this.onRequestFailed);
     return this.running;
   }
 
-  private readonly onRequestDone = (): void => {
+  private readonly onRequestDone = (): undefined => {
+    this.isActive = false;
     this.running = undefined;
     this.state.interruption.release();
   };

@@ -1,5 +1,6 @@
 import type { Catalog } from '../../engine/catalog/catalog.js';
 import type { DataType } from '../../types/data-type.js';
+import { poll } from '../../types/interrupts.js';
 import type { SessionControl, Statement } from '../parser/ast.js';
 import type { Plan } from '../planner/plan.js';
 import { isOutgrown } from '../planner/plan-statement.js';
@@ -91,6 +92,7 @@ function isControl(statement: Statement): statement is SessionControl {
 }
 
 export function parsedFrom(statement: Statement, declaredTypes: DeclaredTypes): Parsed {
+  poll();
   return isControl(statement)
     ? { kind: 'control', statement, declaredTypes }
     : new ParsedStatement(statement, declaredTypes);

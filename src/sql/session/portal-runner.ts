@@ -69,7 +69,7 @@ function deliver(
   const { columns } = portal;
   if (rows === undefined || columns === undefined) return finish(state, portal, tag, 0, 0);
   client.startRows(columns, formats);
-  const sent = sendRows(client, portal.remainingRows.take(maxRows || Number.POSITIVE_INFINITY), interruption.signal);
+  const sent = sendRows(client, portal.remainingRows.take(maxRows || Number.POSITIVE_INFINITY), interruption);
   if (typeof sent === 'number') return finish(state, portal, tag, sent, maxRows);
   return sent.then((rowCount) => finish(state, portal, tag, rowCount, maxRows));
 }

@@ -1,12 +1,14 @@
 import type { Row } from '../../engine/write/transaction.js';
+import { interruptibly } from '../../types/interrupts.js';
 import type { BatchStream } from '../executor/batch.js';
 import { abortable } from '../statements/abortable.js';
 import { isStream, type Rows } from '../statements/statement-context.js';
+import type { Interruption } from './interruption.js';
 import type { SessionClient } from './session-client.js';
 
 /** Sends rows no faster than the client reads them, and gives their number. */
-export function sendRows(client: SessionClient, rows: Rows, signal: AbortSignal): number | Promise<number> {
-  return isStream(rows) ? sendBatches(client, rows, signal) : sendListFrom(client, rows, 0, signal);
+export function sendRows(client: SessionClient, rows: Rows, interruption: Interruption): number | Promise<number> {
+  return isStream(rows) ? sendBatches(client, rows, interruption) : sendListFrom(client, rows, 0, interruption.signal);
 }
 
 function sendListFrom(
@@ -22,10 +24,11 @@ function sendListFrom(
   return rows.length;
 }
 
-async function sendBatches(client: SessionClient, batches: BatchStream, signal: AbortSignal): Promise<number> {
+async function sendBatches(client: SessionClient, batches: BatchStream, interruption: Interruption): Promise<number> {
+  const { signal } = interruption;
   let rowCount = 0;
   for await (const batch of batches) {
-    const drained = client.rows(batch, 0, batch.count, signal);
+    const drained = interruptibly(interruption, () => client.rows(batch, 0, batch.count, signal));
     if (drained !== undefined) await abortable(drained, signal);
     rowCount += batch.count;
   }

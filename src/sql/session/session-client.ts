@@ -37,6 +37,9 @@ export interface SessionClient {
   /** Ends a query that held no statement. */
   empty(): void;
 
+  /** Finds out, with no help from the event loop, whether the client has closed its connection. */
+  hasLeft?(): boolean;
+
   notice(notice: Notice): void;
   /** Comes for every reported setting as the session opens, and then whenever one changes. */
   parameterStatus(name: string, value: string): void;

@@ -19,7 +19,7 @@ export class SessionState {
   readonly identity: Identity;
   readonly transaction: SessionTransaction;
   readonly statements = new PreparedStatements();
-  readonly interruption = new Interruption();
+  readonly interruption: Interruption;
   readonly info: SqlSessionInfo;
 
   constructor(
@@ -28,6 +28,7 @@ export class SessionState {
     readonly client: SessionClient,
     login: Login,
   ) {
+    this.interruption = new Interruption(client);
     this.settings = new SessionSettings(host, client, login.settings);
     this.identity = new Identity(engine.catalog(), login, this.settings);
     this.transaction = new SessionTransaction(engine, this.settings, this.identity);
@@ -39,7 +40,8 @@ export class SessionState {
     const { timeZone, extraFloatDigits } = this.settings.active.format;
     const statementStartMs = Date.now();
     const transactionStartMs = this.transaction.startMs(statementStartMs);
-    return { timeZone, extraFloatDigits, parameters, transactionStartMs, statementStartMs, session: this.info };
+    const { info: session, interruption: owner } = this;
+    return { timeZone, extraFloatDigits, parameters, transactionStartMs, statementStartMs, session, owner };
   }
 
   notify(notice: Notice): void {

@@ -1,4 +1,5 @@
 import { TimeSlice } from '../../engine/tasks/time-slice.js';
+import { isStatementError } from '../../types/interrupts.js';
 import { SqlError, SqlState } from '../../types/sql-error.js';
 import { parseText } from '../../types/text-input.js';
 import type { Dispatcher } from './dispatcher.js';
@@ -44,7 +45,7 @@ function bindLiterals(
     const parameters = literals.map((literal, i) => parseText(parameterTypes[i], literal, format));
     return new BoundPortal('', new Prepared(text, parsed, parameterTypes, columns, true), parameters, NONE);
   } catch (error) {
-    if (error instanceof SqlError) return undefined;
+    if (isStatementError(error)) return undefined;
     throw error;
   }
 }
@@ -59,7 +60,8 @@ async function runInTurn(dispatcher: Dispatcher, text: string, statements: reado
   const { interruption, settings } = dispatcher.state;
   const slice = new TimeSlice();
   for (const [position, parsed] of statements.entries()) {
-    interruption.watch(settings.active.statementTimeoutMs);
+    interruption.begin(settings.active.statementTimeoutMs);
+    interruption.startTimer();
     await slice.pause();
     interruption.throwIfCancelled();
     await runOne(dispatcher, await dispatcher.prepare(text, parsed, true), position === statements.length - 1);

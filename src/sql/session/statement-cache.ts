@@ -1,7 +1,7 @@
 // What this thread has parsed lately, for all its sessions. Plans hang from the parsed statements.
 
 import { isSameType } from '../../types/data-type.js';
-import { SqlError } from '../../types/sql-error.js';
+import { isStatementError } from '../../types/interrupts.js';
 import type { Statement } from '../parser/ast.js';
 import { parseStatements } from '../parser/parse.js';
 import { literalShapeOf, parameterized } from './literal-shape.js';
@@ -84,7 +84,7 @@ function parseSharable(text: string, types: DeclaredTypes): ParsedStatement | nu
     statements = parseStatements(text);
   } catch (error) {
     // A parameter cannot stand wherever a literal can. The text itself is parsed next, and gives any error.
-    if (error instanceof SqlError) return null;
+    if (isStatementError(error)) return null;
     throw error;
   }
   const parsed = statements.length === 1 && mayBePoint(statements[0]) ? parsedFrom(statements[0], types) : null;

@@ -1,5 +1,6 @@
 import type { ReadView } from '../../engine/read/read-view.js';
 import type { Transaction } from '../../engine/write/transaction.js';
+import { interruptibly } from '../../types/interrupts.js';
 import { SqlError, SqlState } from '../../types/sql-error.js';
 import type { Value } from '../../types/value.js';
 import type { EvaluationContext } from '../expressions/context.js';
@@ -40,9 +41,11 @@ export class StatementRunner {
 
   /** Plans the statement without starting the transaction. */
   describe(parsed: ParsedStatement): Command {
-    const { engine, identity, transaction } = this.state;
+    const { engine, identity, transaction, interruption } = this.state;
     identity.checkUser(engine.catalog());
-    return transaction.glance((snapshot) => parsed.compile(this.surroundings(snapshot)).command);
+    return interruptibly(interruption, () =>
+      transaction.glance((snapshot) => parsed.compile(this.surroundings(snapshot)).command),
+    );
   }
 
   /** `isLast` says that an implicit transaction ends after this statement. If it writes, it is then committed here. */
@@ -143,8 +146,11 @@ export class StatementRunner {
   }
 
   private runOnce(prepared: Prepared, parsed: ParsedStatement, context: StatementContext): Outcome | Promise<Outcome> {
-    const { command, readsActivity } = this.revalidate(prepared, parsed, this.surroundings(context.transaction));
-    return readsActivity ? this.state.info.gatherActivity().then(() => command.run(context)) : command.run(context);
+    const { interruption, info } = this.state;
+    return interruptibly(interruption, () => {
+      const { command, readsActivity } = this.revalidate(prepared, parsed, this.surroundings(context.transaction));
+      return readsActivity ? info.gatherActivity().then(() => command.run(context)) : command.run(context);
+    });
   }
 
   /** Gives a plan for the current schema that keeps what the client was told when it prepared the statement. */

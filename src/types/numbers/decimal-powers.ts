@@ -2,6 +2,7 @@
 
 import { Decimal } from '../decimal.js';
 import { divisionByZero } from '../input-errors.js';
+import { LONG_STEP, poll } from '../interrupts.js';
 import { SqlError, SqlState } from '../sql-error.js';
 import {
   checkDecimal,
@@ -50,6 +51,7 @@ function wholeRoot(value: bigint): bigint {
   if (value === 0n) return 0n;
   let root = 1n << BigInt(value.toString(16).length * 2);
   for (;;) {
+    poll(LONG_STEP);
     const next = (root + value / root) >> 1n;
     if (next >= root) return root;
     root = next;
@@ -70,7 +72,10 @@ function lnSeries(x: bigint, one: bigint): bigint {
   const z = ((x - one) * one) / (x + one);
   const zSquared = (z * z) / one;
   let sum = 0n;
-  for (let power = z, n = 1n; power !== 0n; power = (power * zSquared) / one, n += 2n) sum += power / n;
+  for (let power = z, n = 1n; power !== 0n; power = (power * zSquared) / one, n += 2n) {
+    poll(LONG_STEP);
+    sum += power / n;
+  }
   return 2n * sum;
 }
 
@@ -92,7 +97,10 @@ function exp(value: Decimal, scale: number): Decimal {
   const halvings = 20;
   const small = roundDecimal(value, workingScale).unscaled / 2n ** BigInt(halvings);
   let sum = 0n;
-  for (let term = one, n = 1n; term !== 0n; term = (term * small) / (one * n++)) sum += term;
+  for (let term = one, n = 1n; term !== 0n; term = (term * small) / (one * n++)) {
+    poll(LONG_STEP);
+    sum += term;
+  }
   for (let i = 0; i < halvings; i++) sum = (sum * sum) / one;
   return roundDecimal(new Decimal(sum, workingScale), scale);
 }

@@ -4,6 +4,7 @@ import type { MessageReader } from '../messages/message-reader.js';
 export const PROTOCOL_VERSION = 3 << 16;
 
 const CANCEL_REQUEST = 80_877_102;
+export const CANCEL_REQUEST_BYTES = 16;
 const SSL_REQUEST = 80_877_103;
 const GSS_REQUEST = 80_877_104;
 /** Given as the database, it asks for none, so that an admin can manage a server whichever databases it has. */
@@ -21,16 +22,26 @@ export interface Startup {
   readonly extensions: readonly string[];
 }
 
+interface CancelRequest {
+  readonly kind: 'cancel';
+  readonly processId: number;
+  readonly secretKey: number;
+}
+
 /** The messages that can open a connection. They have no type byte. */
-export type OpeningMessage =
-  | Startup
-  | { readonly kind: 'cancel'; readonly processId: number; readonly secretKey: number }
-  | { readonly kind: 'ssl' | 'gss' };
+export type OpeningMessage = Startup | CancelRequest | { readonly kind: 'ssl' | 'gss' };
 
 export function readOpeningMessage(reader: MessageReader): OpeningMessage {
   const message = readBody(reader, reader.int32());
   reader.finish();
   return message;
+}
+
+/** Undefined unless the first bytes of a connection are a whole CancelRequest. */
+export function asCancelRequest(bytes: Buffer): CancelRequest | undefined {
+  if (bytes.length !== CANCEL_REQUEST_BYTES || bytes.readInt32BE(0) !== bytes.length) return undefined;
+  if (bytes.readInt32BE(4) !== CANCEL_REQUEST) return undefined;
+  return { kind: 'cancel', processId: bytes.readInt32BE(8), secretKey: bytes.readInt32BE(12) };
 }
 
 function readBody(reader: MessageReader, code: number): OpeningMessage {

@@ -1,4 +1,4 @@
-import { writeSync } from 'node:fs';
+import { readSync, writeSync } from 'node:fs';
 import type { OnReadOpts, Socket } from 'node:net';
 import { type SecureContext, TLSSocket } from 'node:tls';
 import { type Memory, memoryOf } from '../../types/bytes.js';
@@ -6,14 +6,19 @@ import { type Memory, memoryOf } from '../../types/bytes.js';
 const KEEPALIVE_DELAY_MS = 30_000;
 /** How long a client gets to take our last words. Closing at once could reset the connection and lose them. */
 const LINGER_MS = 2000;
+const EARLY_READ_BYTES = 4096;
+const MAX_EARLY_READS = 16;
 
 /** Every socket of this thread reads into this one buffer. */
 const readBuffer = memoryOf(Buffer.allocUnsafeSlow(128 << 10));
 
-/** A connection that has been accepted, and that nothing has read from yet. */
 export interface AcceptedSocket {
   readonly descriptor: number;
+  /** All that has been read from it so far. */
+  readonly firstBytes: Buffer;
   open(onread: OnReadOpts): Socket;
+  /** Gives the TLS layer over this socket some bytes that were read behind its back. */
+  decrypt(secure: TLSSocket, bytes: Buffer): void;
 }
 
 export interface ChannelListener {
@@ -29,16 +34,16 @@ export interface ChannelListener {
 export class Channel {
   readonly address: string;
   private socket: Socket;
-  private readonly descriptor: number;
+  /** What `hasHungUp` has read, and the listener is yet to get. */
+  private readonly readEarly: Buffer[] = [];
   private queuedWrites = 0;
   private isPaused = false;
   private isEnding = false;
 
   constructor(
-    accepted: AcceptedSocket,
+    private readonly accepted: AcceptedSocket,
     private readonly listener: ChannelListener,
   ) {
-    this.descriptor = accepted.descriptor;
     this.socket = accepted.open({
       buffer: readBuffer.bytes,
       callback: (length) => {
@@ -85,6 +90,22 @@ export class Channel {
     });
   }
 
+  /** Asks the kernel, for a thread that is kept from its event loop. The end shows only once all before it is read. */
+  hasHungUp(): boolean {
+    if (this.socket.destroyed) return true;
+    if (this.isPaused || this.readEarly.length >= MAX_EARLY_READS) return false;
+    const bytes = Buffer.allocUnsafe(EARLY_READ_BYTES);
+    try {
+      const length = readSync(this.accepted.descriptor, bytes);
+      if (length === 0) return true;
+      // A tick comes before the event loop can read what follows.
+      if (this.readEarly.push(bytes.subarray(0, length)) === 1) process.nextTick(() => this.deliverReadEarly());
+      return false;
+    } catch (error) {
+      return (error as NodeJS.ErrnoException).code !== 'EAGAIN';
+    }
+  }
+
   setPaused(isPaused: boolean): void {
     if (isPaused === this.isPaused) return;
     this.isPaused = isPaused;
@@ -101,10 +122,17 @@ export class Channel {
     this.socket.once('close', () => clearTimeout(linger)).end();
   }
 
+  private deliverReadEarly(): void {
+    const bytes = Buffer.concat(this.readEarly.splice(0));
+    if (this.isEnding || this.socket.destroyed) return;
+    if (this.socket instanceof TLSSocket) this.accepted.decrypt(this.socket, bytes);
+    else this.listener.receive(memoryOf(bytes), bytes.length);
+  }
+
   /** One system call, where the stream would add a request object and a tick. Returns the number of bytes taken. */
   private writeDirectly(bytes: Buffer, length: number): number {
     try {
-      return writeSync(this.descriptor, bytes, 0, length);
+      return writeSync(this.accepted.descriptor, bytes, 0, length);
     } catch {
       // The stream waits if the socket was only full, and meets the same error if it is broken.
       return 0;

@@ -1,6 +1,7 @@
 // The sources whose rows are computed one at a time.
 
 import type { DataType } from '../../../types/data-type.js';
+import { interruptibly } from '../../../types/interrupts.js';
 import { toStored, type Value } from '../../../types/value.js';
 import { compileSetFunction } from '../../expressions/evaluate/scalar.js';
 import type { FunctionScanPlan, LookupPlan, SystemScanPlan, ValuesPlan } from '../../planner/plan.js';
@@ -48,15 +49,23 @@ export function functionScan(plan: FunctionScanPlan, runtime: Runtime): Operator
 function rowSource(types: readonly DataType[], runtime: Runtime, open: () => Iterable<readonly Value[]>): Operator {
   const buffer = RowBuffer.of(types);
   const pace = new Pace(runtime.limits.batchRows);
+  /** False once the rows have run out. */
+  const fill = (rows: Iterator<readonly Value[]>): boolean => {
+    for (let next = rows.next(); !next.done; next = rows.next()) {
+      for (let column = 0; column < types.length; column++) {
+        buffer.builders[column].append(toStored(types[column], next.value[column]));
+      }
+      buffer.count++;
+      if (buffer.fills(pace.rows)) return true;
+    }
+    return false;
+  };
   return async function* (): BatchStream {
     buffer.clear();
     pace.startStep();
-    for (const row of open()) {
-      for (let column = 0; column < types.length; column++) {
-        buffer.builders[column].append(toStored(types[column], row[column]));
-      }
-      buffer.count++;
-      if (!buffer.fills(pace.rows)) continue;
+    const { owner } = runtime.evaluation;
+    const rows = interruptibly(owner, open)[Symbol.iterator]();
+    while (interruptibly(owner, () => fill(rows))) {
       yield buffer.batch();
       pace.endStep(buffer.count);
       buffer.clear();

@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { TreeLayout } from '../../../engine/catalog/tree-layout.js';
 import type { ColumnBounds, RowCursor } from '../../../engine/read/read-view.js';
+import { interruptibly } from '../../../types/interrupts.js';
 import type { KeyRange } from '../../../types/key-range.js';
 import { columnBoundsOf, keyRangesOf } from '../../planner/keys/key-ranges.js';
 import type { ScanPlan } from '../../planner/plan.js';
@@ -8,7 +9,9 @@ import { evaluate, type Runtime, statisticsOf } from '../runtime.js';
 
 /** The keys that the scan wants, given the parameters as they are now. */
 export function rangesOf({ table, index, keys }: ScanPlan, runtime: Runtime): KeyRange[] {
-  return keyRangesOf(TreeLayout.of(table, index), keys, (expression) => evaluate(runtime, expression));
+  return interruptibly(runtime.evaluation.owner, () =>
+    keyRangesOf(TreeLayout.of(table, index), keys, (expression) => evaluate(runtime, expression)),
+  );
 }
 
 /** Reads a scan's rows, before its filter. Where it can it uses one cursor again and again, to keep its buffers. */

@@ -22,7 +22,7 @@ export interface Fragment {
 /** What stays the same for all the tasks of one run. */
 export interface PieceSetting extends Fragment {
   readonly view: SharedView;
-  readonly evaluation: Omit<EvaluationContext, 'parameters' | 'session'>;
+  readonly evaluation: Omit<EvaluationContext, 'parameters' | 'session' | 'owner'>;
   readonly parameters: readonly { readonly index: number; readonly type: DataType; readonly stored: StoredValue }[];
   readonly limits: ExecutionLimits;
   readonly hashJoinBufferBytes: number;
@@ -79,7 +79,7 @@ export function settingOf(
   builds: PieceSetting['builds'],
   runtime: Runtime,
 ): PieceSetting {
-  const { session: _session, parameters, ...evaluation } = runtime.evaluation;
+  const { session: _session, owner: _owner, parameters, ...evaluation } = runtime.evaluation;
   return {
     ...fragment,
     view: runtime.view.share([...needs.tables]),

@@ -53,7 +53,7 @@ function runtimeOf(job: PieceJob, context: TaskContext): Runtime {
   for (const { index, type, stored } of job.parameters) parameters[index] = fromStored(type, stored);
   return {
     view: context.openView(job.view),
-    evaluation: { ...job.evaluation, parameters },
+    evaluation: { ...job.evaluation, parameters, owner: context },
     limits: job.limits,
     hashJoinBufferBytes: job.hashJoinBufferBytes,
     scratchDirectory: context.scratchDirectory,

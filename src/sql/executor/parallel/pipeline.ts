@@ -1,3 +1,4 @@
+import { poll } from '../../../types/interrupts.js';
 import type { HashJoinPlan, Plan, ScanPlan } from '../../planner/plan.js';
 
 /** How many times dearer a row is when it leads to a search of another tree. */
@@ -16,6 +17,7 @@ export interface Pipeline {
 
 /** Undefined if the node cannot be run in pieces on pool threads. */
 export function pipelineOf(plan: Plan): Pipeline | undefined {
+  poll();
   if (!plan.parallel) return undefined;
   switch (plan.kind) {
     case 'scan':

@@ -7,7 +7,7 @@ import type { EvaluationContext } from '../context.js';
 import type { Expression } from '../expression.js';
 import { compileInterval, oppositeBounds } from './intervals.js';
 import { compilePredicate } from './predicates.js';
-import { rowWise } from './row-wise.js';
+import { polled, rowWise } from './row-wise.js';
 import { atLeast, NO_ROWS, PresentRows, selectByNull, subtractRows } from './selection.js';
 import { compileVector, type VectorFilter } from './vector.js';
 
@@ -29,13 +29,13 @@ export function compileSelector(condition: Expression, wanted: boolean, context:
       const request = { wanted, present: new PresentRows(), context };
       const predicate = isRowIndependent(condition) ? undefined : compilePredicate(condition, request);
       const evaluate = (predicate === undefined ? compileVector : rowWise)(condition, context);
-      return (columns, rows, count, out) => {
+      return polled(context, (columns, rows, count, out: Int32Array) => {
         if (count === 0) return 0;
         return (
           predicate?.(columns, rows, count, out) ??
           selectEqual(evaluate(columns, rows, count), wanted, rows, count, out)
         );
-      };
+      });
     }
   }
 }

@@ -2,6 +2,7 @@
 // that a kernel declines: so kernels hold only the common case, and raise no errors of their own.
 
 import { storageClassOf } from '../../../types/data-type.js';
+import { interruptibly, poll, pollValue } from '../../../types/interrupts.js';
 import { toStored, type Value } from '../../../types/value.js';
 import { type Vector, valueAt } from '../../../types/vector.js';
 import type { EvaluationContext } from '../context.js';
@@ -26,6 +27,18 @@ function inputsOf(expressions: readonly Expression[], kind: Input['kind']): Inpu
   return [...found.values()];
 }
 
+/** The same evaluator, which a cancel can stop before or during a batch. */
+export function polled<Rest extends unknown[], Result>(
+  { owner }: EvaluationContext,
+  evaluate: (columns: readonly Vector[], rows: Int32Array, count: number, ...rest: Rest) => Result,
+): typeof evaluate {
+  return (columns, rows, count, ...rest) =>
+    interruptibly(owner, () => {
+      poll(count);
+      return evaluate(columns, rows, count, ...rest);
+    });
+}
+
 /** Most never run, because a kernel takes every batch, so nothing is compiled until one does. */
 export function rowWise(expression: Expression, context: EvaluationContext): VectorEvaluator {
   let evaluate: VectorEvaluator | undefined;
@@ -45,7 +58,9 @@ function lift(expression: Expression, context: EvaluationContext): VectorEvaluat
     for (let i = 0; i < count; i++) {
       const row = rows[i];
       for (const { type, index } of inputs) values[index] = valueAt(type, columns[index], row);
-      result.set(row, toStored(expression.type, evaluate(values, context)));
+      const value = evaluate(values, context);
+      pollValue(value);
+      result.set(row, toStored(expression.type, value));
     }
     return result.vector();
   };
@@ -63,7 +78,7 @@ export function invariant<T>(
   let derived: T;
   return () => {
     if (!seen?.every((value, i) => Object.is(value, context.parameters[parameters[i]]))) {
-      derived = derive(evaluators.map((evaluate) => evaluate([], context)));
+      derived = interruptibly(context.owner, () => derive(evaluators.map((evaluate) => evaluate([], context))));
       seen = parameters.map((index) => context.parameters[index]);
     }
     return derived;

@@ -1,6 +1,7 @@
 // Evaluation of one row, as a tree of closures. This is what expressions mean: the vector kernels must agree with it.
 
 import { comparatorOf } from '../../../types/compare.js';
+import { poll, pollValue } from '../../../types/interrupts.js';
 import type { Value } from '../../../types/value.js';
 import { compileCast } from '../casts.js';
 import type { EvaluationContext } from '../context.js';
@@ -13,6 +14,7 @@ import { ValueSet } from './value-set.js';
 export type ScalarEvaluator = (row: readonly Value[], context: EvaluationContext) => Value;
 
 export function compileScalar(expression: Expression): ScalarEvaluator {
+  poll();
   const args = expression.args.map(compileScalar);
   const [first] = args;
   switch (expression.kind) {
@@ -34,6 +36,7 @@ export function compileScalar(expression: Expression): ScalarEvaluator {
       const convert = compileCast(expression);
       return (row, context) => {
         const value = first(row, context);
+        pollValue(value);
         return value === null ? null : convert(value, context);
       };
     }
@@ -83,6 +86,7 @@ function call(node: Call, args: readonly ScalarEvaluator[]): ScalarEvaluator {
   if (acceptsNulls || args.length === 0 || args.length > 2) {
     return (row, context) => {
       const values = args.map((arg) => arg(row, context));
+      values.forEach(pollValue);
       if (isVariadic) return body(values, context, node);
       return !acceptsNulls && values.includes(null) ? null : body(...values, context, node);
     };
@@ -90,12 +94,15 @@ function call(node: Call, args: readonly ScalarEvaluator[]): ScalarEvaluator {
   if (args.length === 1) {
     return (row, context) => {
       const value = first(row, context);
+      pollValue(value);
       return value === null ? null : body(value, context, node);
     };
   }
   return (row, context) => {
     const a = first(row, context);
     const b = second(row, context);
+    pollValue(a);
+    pollValue(b);
     return a === null || b === null ? null : body(a, b, context, node);
   };
 }
@@ -106,6 +113,7 @@ function comparison({ operator, args }: Comparison, [left, right]: readonly Scal
   return (row, context) => {
     const a = left(row, context);
     const b = right(row, context);
+    pollValue(a);
     return a === null || b === null ? null : satisfies(outcomes, compare(a, b)) === 1;
   };
 }
@@ -140,6 +148,7 @@ function compareWithEach(
 ): (value: Value, items: readonly Value[]) => boolean | null {
   const compare = comparatorOf(args[0].type);
   return (value, items) => {
+    poll(items.length);
     let result: boolean | null = !deciding;
     for (const item of items) {
       if (value === null || item === null) result = null;
@@ -185,6 +194,7 @@ function simpleCase(node: Expression, args: readonly ScalarEvaluator[]): ScalarE
   const last = args.length - 1;
   return (row, context) => {
     const subject = args[0](row, context);
+    poll(last);
     for (let i = 1; i < last && subject !== null; i += 2) {
       const value = args[i](row, context);
       if (value !== null && compare(subject, value) === 0) return args[i + 1](row, context);

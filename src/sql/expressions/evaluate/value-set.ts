@@ -1,5 +1,6 @@
 import { type Comparator, comparatorOf } from '../../../types/compare.js';
 import type { DataType } from '../../../types/data-type.js';
+import { sortedWithPolls } from '../../../types/interrupts.js';
 import type { Value } from '../../../types/value.js';
 
 /** The items of an IN list or an array, for many lookups. */
@@ -12,7 +13,10 @@ export class ValueSet {
 
   constructor(type: DataType, items: readonly Value[]) {
     this.compare = comparatorOf(type);
-    this.values = items.filter((item) => item !== null).sort(this.compare);
+    this.values = sortedWithPolls(
+      items.filter((item) => item !== null),
+      this.compare,
+    );
     this.hasNull = this.values.length < items.length;
     this.isEmpty = items.length === 0;
   }

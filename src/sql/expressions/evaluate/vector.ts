@@ -8,7 +8,7 @@ import { NumberOperation } from './arithmetic-kernels.js';
 import { caseVector, coalesceVector, connectiveVector } from './conditionals.js';
 import { compileSelector } from './filter.js';
 import { compilePredicate } from './predicates.js';
-import { broadcast, type Kernel, rowWise } from './row-wise.js';
+import { broadcast, type Kernel, polled, rowWise } from './row-wise.js';
 import { atLeast, extentOf, NO_NUMBERS, NO_ROWS, PresentRows } from './selection.js';
 import { valueKernel } from './value-kernels.js';
 
@@ -33,9 +33,11 @@ export function compileVector(expression: Expression, context: EvaluationContext
   if (isRowIndependent(expression)) return broadcast(expression, context);
   const kernel = kernelOf(expression, context);
   const general = rowWise(expression, context);
-  if (kernel === undefined) return general;
-  return (columns, rows, count) =>
-    (count > 0 ? kernel(columns, rows, count) : undefined) ?? general(columns, rows, count);
+  if (kernel === undefined) return polled(context, general);
+  return polled(
+    context,
+    (columns, rows, count) => (count > 0 ? kernel(columns, rows, count) : undefined) ?? general(columns, rows, count),
+  );
 }
 
 function kernelOf(expression: Expression, context: EvaluationContext): Kernel | undefined {

@@ -1,6 +1,7 @@
 import { createHash, randomUUID } from 'node:crypto';
 import { asBuffer, decodeEscapes, decodeHex } from '../../../types/bytea.js';
 import { invalidArgument, quoted } from '../../../types/input-errors.js';
+import { replaceMatches } from '../../../types/replace-matches.js';
 import { notSupported, SqlError, SqlState } from '../../../types/sql-error.js';
 import { decodeUtf8 } from '../../../types/utf8.js';
 import { define, type FunctionDefinition } from './definition.js';
@@ -14,9 +15,9 @@ function encode(bytes: Uint8Array, format: string): string {
     case 'hex':
       return buffer.toString('hex');
     case 'base64':
-      return buffer.toString('base64').replace(/.{75}[^=]/g, '$&\n');
+      return replaceMatches(buffer.toString('base64'), /.{75}[^=]/g, (line) => `${line}\n`);
     case 'escape':
-      return buffer.toString('latin1').replace(/[\0\\\x80-\xff]/g, (byte) => {
+      return replaceMatches(buffer.toString('latin1'), /[\0\\\x80-\xff]/g, (byte) => {
         return byte === '\\' ? '\\\\' : `\\${byte.charCodeAt(0).toString(8).padStart(3, '0')}`;
       });
     default:
@@ -29,7 +30,7 @@ function decode(text: string, format: string): Uint8Array {
     case 'hex':
       return decodeHex(text);
     case 'base64': {
-      const digits = text.replace(/[ \t\r\n]/g, '');
+      const digits = replaceMatches(text, /[ \t\r\n]+/g, () => '');
       if (digits.length % 4 !== 0 || !/^[A-Za-z0-9+/]*={0,2}$/.test(digits)) throw invalidArgument('invalid base64');
       return Buffer.from(digits, 'base64');
     }

@@ -1,4 +1,5 @@
 import { MAX_VALUE_BYTES } from '../../../storage/record.js';
+import { poll } from '../../../types/interrupts.js';
 import { SqlError, SqlState } from '../../../types/sql-error.js';
 
 const MAX_ARRAY_ITEMS = 1_000_000;
@@ -27,6 +28,7 @@ export class TextBuilder {
   private length = 0;
 
   add(piece: string): this {
+    poll();
     this.length += piece.length;
     checkLength(this.length);
     if (this.pieces.push(piece) === MAX_LOOSE_PIECES) {

@@ -2,6 +2,7 @@
 
 import { arrayOf, TEXT } from '../../../types/data-type.js';
 import { invalidArgument } from '../../../types/input-errors.js';
+import { poll } from '../../../types/interrupts.js';
 import { SqlError, SqlState } from '../../../types/sql-error.js';
 import { characterCount, skipCharacters } from '../../../types/utf8.js';
 import type { Value } from '../../../types/value.js';
@@ -22,6 +23,7 @@ function isLetter(byte: number): boolean {
 function recased(text: string, isUpper: (previous: number) => boolean): string {
   const bytes = Buffer.from(text);
   for (let i = 0; i < bytes.length; i++) {
+    poll();
     if (isLetter(bytes[i])) bytes[i] = isUpper(i > 0 ? bytes[i - 1] : 0) ? bytes[i] & ~CASE_BIT : bytes[i] | CASE_BIT;
   }
   return bytes.toString();
@@ -91,11 +93,13 @@ function trimmer(name: string, fromStart: boolean, fromEnd: boolean): FunctionDe
     let start = 0;
     let end = text.length;
     while (fromStart && start < end) {
+      poll();
       const next = skipCharacters(text, start, 1);
       if (!unwanted.has(text.slice(start, next))) break;
       start = next;
     }
     while (fromEnd && end > start) {
+      poll();
       const previous = characterBefore(text, end);
       if (!unwanted.has(text.slice(previous, end))) break;
       end = previous;
@@ -126,6 +130,7 @@ function translate(text: string, from: string, to: string): string {
   const replacements = new Map<string, string>();
   const targets = to[Symbol.iterator]();
   for (const source of from) {
+    poll();
     const target = targets.next().value ?? '';
     if (!replacements.has(source)) replacements.set(source, target);
   }
@@ -138,6 +143,7 @@ function translate(text: string, from: string, to: string): string {
 function* partsOf(text: string, separator: string): Generator<string> {
   let start = 0;
   while (separator !== '') {
+    poll();
     const end = text.indexOf(separator, start);
     if (end < 0) break;
     yield text.slice(start, end);

@@ -1,5 +1,6 @@
 // LIKE, on UTF-8. The escape character is the backslash: an ESCAPE clause is first rewritten to use it.
 
+import { poll } from '../../../types/interrupts.js';
 import { SqlError, SqlState } from '../../../types/sql-error.js';
 import { characterCount, sequenceLength } from '../../../types/utf8.js';
 import { checkPatternLength, MAX_MATCH_STEPS, matchTooCostly } from './match-limits.js';
@@ -58,6 +59,7 @@ export class LikePattern {
       } else {
         if (retryToken < 0) return false;
         undone += at - retryAt;
+        poll(at - retryAt);
         if (undone > MAX_MATCH_STEPS) throw matchTooCostly();
         const first = tokens[retryToken];
         retryAt += sequenceLength(bytes[retryAt]);

@@ -1,4 +1,4 @@
-// Matching one value cannot be cancelled, so its work is bounded.
+// Matching one value holds up the other sessions of its thread, so its work is bounded.
 
 import { SqlError, SqlState } from '../../../types/sql-error.js';
 

@@ -2,6 +2,7 @@
 // text. JavaScript's own matcher backtracks, so one bad pattern would hold a thread past any cancel, and it finds
 // the first alternative where SQL wants the longest.
 
+import { poll } from '../../../types/interrupts.js';
 import { MAX_MATCH_STEPS, matchTooCostly } from './match-limits.js';
 import { RegexProgram, unitsIn } from './regex-program.js';
 import type { RegexOptions } from './regex-syntax.js';
@@ -68,6 +69,7 @@ export class Regex {
         if (++work.steps > MAX_MATCH_STEPS) throw matchTooCostly();
         const step = steps[thread.step];
         const { spans } = thread;
+        poll(spans.length);
         if (best !== undefined && spans[0] > best[0] - (prefersShortest ? 1 : 0)) continue;
         if (step.kind === 'match') {
           best = spans;

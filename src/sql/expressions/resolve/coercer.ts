@@ -1,5 +1,6 @@
 import { BOOLEAN, baseTypeOf, type DataType, isSameType, TEXT } from '../../../types/data-type.js';
 import { readsTheClock } from '../../../types/datetime/datetime-input.js';
+import { poll } from '../../../types/interrupts.js';
 import { SqlError, SqlState } from '../../../types/sql-error.js';
 import { type CastContext, canCast, castReads, compileCast } from '../casts.js';
 import { NO_CONTEXT } from '../context.js';
@@ -13,6 +14,7 @@ export class Coercer {
   constructor(private readonly inferParameter?: (index: number, type: DataType) => void) {}
 
   cast(operand: Expression, type: DataType, context: CastContext): Expression {
+    poll();
     if (isSameType(operand.type, type)) return operand;
     if (!canCast(operand.type, type, context)) {
       const message = `cannot cast type ${plainTypeName(operand.type)} to ${plainTypeName(type)}`;

@@ -8,6 +8,7 @@ import {
   OID,
   TEXT,
 } from '../../../types/data-type.js';
+import { poll } from '../../../types/interrupts.js';
 import { isReferenceType } from '../../system/object-references.js';
 import { canCast } from '../casts.js';
 import { findCommonType } from './common-type.js';
@@ -18,6 +19,7 @@ function isWhole(type: DataType): boolean {
 
 /** Whether values of the two types compare as they are. Columns then stay bare, for the planner to match to keys. */
 export function compareDirectly(a: DataType, b: DataType): boolean {
+  poll();
   if (a.kind === 'array' && b.kind === 'array') return compareDirectly(a.element, b.element);
   if (a.kind === b.kind) return a.kind !== 'unknown' && !isReferenceType(a);
   return (isTextType(a) && isTextType(b)) || (isWhole(a) && isWhole(b)) || (isFloatType(a) && isFloatType(b));

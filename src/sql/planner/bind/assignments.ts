@@ -1,5 +1,6 @@
 import type { Column, Table } from '../../../engine/catalog/schema.js';
 import { type DataType, UNKNOWN } from '../../../types/data-type.js';
+import { isStatementError, pollValue } from '../../../types/interrupts.js';
 import { SqlError, SqlState } from '../../../types/sql-error.js';
 import { canCast, castReads, compileCast } from '../../expressions/casts.js';
 import { NO_CONTEXT } from '../../expressions/context.js';
@@ -40,6 +41,7 @@ export function columnValueBinder(column: Column, scope: Scope): (node: WrittenV
 
   function bindLiteral(node: WrittenValue): Expression | undefined {
     if (node.kind !== 'string' && node.kind !== 'number') return undefined;
+    pollValue(node.kind === 'string' ? node.value : node.text);
     try {
       const literal = node.kind === 'string' ? constant(UNKNOWN, node.value) : numberLiteral(node.text);
       if (!casts.has(literal.type)) casts.set(literal.type, fixedCast(literal, column.type));
@@ -47,7 +49,7 @@ export function columnValueBinder(column: Column, scope: Scope): (node: WrittenV
       return convert && constant(column.type, convert(constantValue(literal), NO_CONTEXT));
     } catch (error) {
       // The general way knows when a bad literal fails, and with what position.
-      if (error instanceof SqlError) return undefined;
+      if (isStatementError(error)) return undefined;
       throw error;
     }
   }

@@ -1,4 +1,5 @@
 import { type DataType, TEXT, UNKNOWN } from '../../../types/data-type.js';
+import { isStatementError, poll } from '../../../types/interrupts.js';
 import { SqlError, SqlState } from '../../../types/sql-error.js';
 import { type Expression, parameter } from '../../expressions/expression.js';
 import { Resolver } from '../../expressions/resolve/resolver.js';
@@ -56,10 +57,11 @@ export class Binder {
 
 /** Runs `bind`, and gives this position to an error that has none yet. */
 export function at<T>({ position }: ast.Positioned, bind: () => T): T {
+  poll();
   try {
     return bind();
   } catch (error) {
-    if (error instanceof SqlError) error.fields.position ??= position;
+    if (isStatementError(error)) error.fields.position ??= position;
     throw error;
   }
 }

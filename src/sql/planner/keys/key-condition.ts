@@ -1,4 +1,5 @@
 import type { Table } from '../../../engine/catalog/schema.js';
+import { poll } from '../../../types/interrupts.js';
 import { isRowIndependent } from '../../expressions/analysis.js';
 import type { ComparisonOperator, Expression } from '../../expressions/expression.js';
 import { orderedColumnOf } from '../../expressions/key-bounds.js';
@@ -115,6 +116,7 @@ export function conditionOnKey(condition: KeyCondition | null, keyColumns: reado
 }
 
 function restrictedTo(condition: KeyCondition | null, columns: readonly number[]): KeyCondition | null {
+  poll();
   if (condition === null) return null;
   if (isKeyTest(condition)) return columns.includes(condition.column) ? condition : null;
   const parts = condition.conditions.map((part) => restrictedTo(part, columns));
@@ -123,6 +125,7 @@ function restrictedTo(condition: KeyCondition | null, columns: readonly number[]
 
 /** Every expression in the condition. */
 export function valuesOf(condition: KeyCondition): readonly Expression[] {
+  poll();
   if (!isKeyTest(condition)) return condition.conditions.flatMap(valuesOf);
   if (condition.kind === 'in') return condition.values;
   return 'value' in condition ? [condition.value] : [];

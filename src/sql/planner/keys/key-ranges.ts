@@ -4,6 +4,7 @@ import type { Table } from '../../../engine/catalog/schema.js';
 import type { TreeLayout } from '../../../engine/catalog/tree-layout.js';
 import type { ColumnBounds } from '../../../engine/read/read-view.js';
 import type { ByteWriter } from '../../../types/byte-writer.js';
+import { poll } from '../../../types/interrupts.js';
 import { writeKeyPart } from '../../../types/key-encoding.js';
 import { ALL_KEYS, type KeyRange, normalizeRanges, prefixRange, prefixSuccessor } from '../../../types/key-range.js';
 import type { Value } from '../../../types/value.js';
@@ -71,6 +72,7 @@ function rangesOf(box: Box): KeyRange[] {
     const longer: Uint8Array[] = [];
     for (const prefix of prefixes) {
       for (const { start, end, isPoint } of set) {
+        poll();
         const from = joined(prefix, start);
         if (isPoint) longer.push(from);
         else ranges.push({ start: from, end: end === null ? prefixSuccessor(prefix) : joined(prefix, end) });
@@ -78,7 +80,11 @@ function rangesOf(box: Box): KeyRange[] {
     }
     prefixes = longer;
   }
-  return ranges.concat(prefixes.map(prefixRange));
+  for (const prefix of prefixes) {
+    poll();
+    ranges.push(prefixRange(prefix));
+  }
+  return ranges;
 }
 
 function joined(prefix: Uint8Array, rest: Uint8Array): Uint8Array {

@@ -2,7 +2,9 @@
 // type, direction and place for nulls the same problem.
 
 import { ByteWriter } from '../../../types/byte-writer.js';
+import { comparatorOf } from '../../../types/compare.js';
 import { type DataType, TEXT } from '../../../types/data-type.js';
+import { poll, sortedWithPolls } from '../../../types/interrupts.js';
 import { type KeyPart, NOT_NULL_MARK, writeKeyPart } from '../../../types/key-encoding.js';
 import {
   ALL_KEYS,
@@ -40,17 +42,36 @@ export function partSetOf(test: KeyTest, part: KeyPart, type: DataType, evaluate
     case 'compare':
       return compared(part, type, test.comparison, test.value.type, evaluate(test.value));
     case 'in':
-      return unite(test.values.flatMap((value) => compared(part, type, '=', value.type, evaluate(value))));
+      return equalToAny(
+        part,
+        type,
+        test.values.map((item) => ({ type: item.type, value: evaluate(item) })),
+      );
     case 'any': {
       const items = (evaluate(test.value) ?? []) as readonly Value[];
-      return unite(items.flatMap((item) => compared(part, type, '=', itemTypeOf(test.value.type, 0), item)));
+      const itemType = itemTypeOf(test.value.type, 0);
+      return equalToAny(
+        part,
+        type,
+        items.map((value) => ({ type: itemType, value })),
+      );
     }
     case 'like':
       return matching(part, type, evaluate(test.value) as string | null);
   }
 }
 
+/** Values sort several times faster than their keys, which then lie in memory in the order of every later pass. */
+function equalToAny(part: KeyPart, type: DataType, items: readonly { type: DataType; value: Value }[]): PartSet {
+  const present = items.filter(({ value }) => value !== null);
+  if (present.length === 0) return [];
+  const compare = comparatorOf(present[0].type);
+  const sorted = sortedWithPolls(present, (a, b) => compare(a.value, b.value));
+  return unite(sorted.flatMap((item) => compared(part, type, '=', item.type, item.value)));
+}
+
 function compared(part: KeyPart, type: DataType, comparison: Comparison, valueType: DataType, value: Value): PartSet {
+  poll();
   if (value === null) return [];
   const position = keyLocator(type, valueType)(value);
   const wantsLower = comparison === '<' || comparison === '<=';
@@ -113,7 +134,8 @@ function endsBefore(a: KeyRange, b: KeyRange): boolean {
 /** Intervals that only touch stay apart, so that neighbouring points remain points. */
 export function unite(intervals: readonly PartInterval[]): PartSet {
   const united: PartInterval[] = [];
-  for (const next of intervals.toSorted((a, b) => compareKeys(a.start, b.start))) {
+  for (const next of sortedWithPolls(intervals, (a, b) => compareKeys(a.start, b.start))) {
+    poll();
     const last = united.at(-1);
     if (last === undefined || (last.end !== null && compareKeys(last.end, next.start) <= 0)) united.push(next);
     else if (endsBefore(last, next)) united[united.length - 1] = { start: last.start, end: next.end, isPoint: false };
@@ -125,6 +147,7 @@ export function unite(intervals: readonly PartInterval[]): PartSet {
 export function intersect(a: PartSet, b: PartSet): PartSet {
   const common: PartInterval[] = [];
   for (let i = 0, j = 0; i < a.length && j < b.length; ) {
+    poll();
     const range = intersectRanges(a[i], b[j]);
     if (!isEmptyRange(range)) common.push(a[i].isPoint ? a[i] : b[j].isPoint ? b[j] : { ...range, isPoint: false });
     if (endsBefore(a[i], b[j])) i++;

@@ -1,3 +1,4 @@
+import { poll } from '../../../types/interrupts.js';
 import { type ColumnReference, type Expression, rewrite } from '../../expressions/expression.js';
 import type { SortKey } from '../plan.js';
 import type { AggregateDefinition, Relation } from './relation.js';
@@ -7,6 +8,7 @@ type Mapper = (expression: Expression) => Expression;
 /** Adds the numbers of the columns that the expressions read to `into`. */
 export function columnsRead(expressions: readonly Expression[], into = new Set<number>()): Set<number> {
   for (const expression of expressions) {
+    poll();
     if (expression.kind === 'column') into.add(expression.index);
     else columnsRead(expression.args, into);
   }
@@ -15,11 +17,13 @@ export function columnsRead(expressions: readonly Expression[], into = new Set<n
 
 /** Whether every column that the expression reads is among `columns`. */
 export function readsOnly(expression: Expression, columns: ReadonlySet<number>): boolean {
+  poll();
   if (expression.kind === 'column') return columns.has(expression.index);
   return expression.args.every((arg) => readsOnly(arg, columns));
 }
 
 export function readsAny(expression: Expression, columns: ReadonlySet<number>): boolean {
+  poll();
   if (expression.kind === 'column') return columns.has(expression.index);
   return expression.args.some((arg) => readsAny(arg, columns));
 }

@@ -1,5 +1,6 @@
 // A tree of inner joins as a set of inputs and the conditions between them, free to be joined in any order.
 
+import { poll } from '../../../types/interrupts.js';
 import { isVolatile } from '../../expressions/analysis.js';
 import type { ColumnReference, Expression } from '../../expressions/expression.js';
 import type { JoinRelation, JoinStyle, Relation } from '../logical/relation.js';
@@ -128,6 +129,7 @@ function spreadConditions(optimizer: Optimizer, all: readonly Member[], local: E
   const derived = all.flatMap((from) =>
     local[from.input].flatMap((condition) =>
       all.flatMap((to) => {
+        poll();
         const restated = to.input === from.input ? undefined : transferred(condition, from.column, to.column);
         return restated === undefined ? [] : [{ input: to.input, restated }];
       }),

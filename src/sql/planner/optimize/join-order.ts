@@ -1,5 +1,6 @@
 // Orders inner joins greedily: from each of a few first inputs, always join the input that adds the least.
 
+import { poll } from '../../../types/interrupts.js';
 import type { Expression } from '../../expressions/expression.js';
 import type { SortKey } from '../plan.js';
 import type { AccessPath } from './access-paths.js';
@@ -159,6 +160,7 @@ class GreedySearch {
 
   private step(prefix: Prefix, input: number, share: number, keepsOrder: boolean): JoinStep {
     const { inputs, style } = this.graph;
+    poll();
     const right = inputs[input];
     const linked = this.linksCompletedBy(input, prefix);
     const afterwards = linked.filter((condition) => !isPlain(condition));

@@ -1,6 +1,7 @@
 // Plans under construction, and the simple nodes that are put on top of them.
 
 import type { DataType } from '../../../types/data-type.js';
+import { poll } from '../../../types/interrupts.js';
 import { isParallelSafe } from '../../expressions/analysis.js';
 import { and, type ColumnReference, column, type Expression, rewrite } from '../../expressions/expression.js';
 import type { Definition } from '../logical/relation.js';
@@ -39,6 +40,7 @@ export function demandFor(columns: ReadonlySet<number>, conditions: readonly Exp
 }
 
 export function nodeOf(optimizer: Optimizer, types: readonly DataType[], rows: number, parallel = false): PlanNode {
+  poll(types.length + 1);
   return { id: optimizer.numbering.newId(), types, estimatedRows: Math.max(1, rows), parallel };
 }
 
@@ -48,6 +50,7 @@ export function typesOf(optimizer: Optimizer, columns: readonly number[]): DataT
 
 export function positionOf(index: number, columns: readonly number[]): number {
   const position = columns.indexOf(index);
+  poll(position + 1);
   if (position < 0) throw new Error(`the plan lacks column ${index}`);
   return position;
 }

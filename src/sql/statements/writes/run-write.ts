@@ -7,6 +7,7 @@ import type { Row } from '../../../engine/write/transaction.js';
 import { bulkInsert } from '../../../ingest/bulk-insert.js';
 import type { DuplicatePolicy } from '../../../ingest/ingest-context.js';
 import type { DataType } from '../../../types/data-type.js';
+import { interruptibly } from '../../../types/interrupts.js';
 import { rowValues } from '../../executor/batch.js';
 import { compileScalar } from '../../expressions/evaluate/scalar.js';
 import { type PlanStatistics, runPlan, withoutGaps } from '../run-plan.js';
@@ -114,7 +115,7 @@ class RowByRowWrite {
   private async forEach(rows: Rows, types: readonly DataType[], use: (row: Row) => void): Promise<void> {
     let workBytes = 0;
     const isPauseDueAfter = (row: Row): boolean => {
-      use(row);
+      interruptibly(this.context.evaluation.owner, () => use(row));
       workBytes += rowSizeBytes(row);
       if (workBytes < BYTES_BETWEEN_PAUSES) return false;
       workBytes = 0;
