@@ -7,7 +7,7 @@ import type { IngestContext } from './ingest-context.js';
 import { Workspace } from './kernels/workspace.js';
 import type { Run, SortedTarget } from './sort/run.js';
 import { RunSet } from './sort/run-set.js';
-import { TaskQueue } from './task-queue.js';
+import { type Queued, TaskQueue } from './task-queue.js';
 import { DuplicateKeyError } from './write/duplicates.js';
 import { IndexFeed } from './write/index-feed.js';
 import { writeTree } from './write/write-tree.js';
@@ -23,8 +23,8 @@ interface PieceInput {
 }
 
 /** Makes sorted runs of an index's entries for one piece of its table. */
-export const indexPieceTask = defineTask(import.meta.url, 'indexPieceTask', (input: PieceInput, context) =>
-  Workspace.use(async (space): Promise<Run[]> => {
+export const indexPieceTask = defineTask(import.meta.url, 'indexPieceTask', (input: Queued<PieceInput>, context) =>
+  Workspace.useInTurn(input.queueId, async (space): Promise<Run[]> => {
     const { table, index, view, ranges, target } = input;
     const feed = new IndexFeed(space, table, [index], [target]);
     const cursor = context.openView(view).read(table).scan({ ranges, columns: feed.columns });

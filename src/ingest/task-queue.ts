@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import type { Task } from '../engine/tasks/task.js';
 import type { IngestContext } from './ingest-context.js';
 
@@ -7,15 +8,19 @@ const MAX_TASKS_UNDER_WAY = 12;
 /** The queues on this thread that have tasks under way. They share the pool between them. */
 const busyQueues = new Set<object>();
 
+/** What a task gets from its queue. */
+export type Queued<Input> = Input & { readonly queueId: string };
+
 /** Pool tasks whose results are wanted in the order in which they were started. Always call `stop`. */
-export class TaskQueue<Input, Output> {
+export class TaskQueue<Input extends object, Output> {
+  private readonly id = randomUUID();
   private readonly pending: Promise<Output>[] = [];
   private readonly controller = new AbortController();
   private readonly forwardAbort = (): void => this.controller.abort(this.context.signal.reason);
 
   constructor(
     private readonly context: IngestContext,
-    private readonly task: Task<Input, Output>,
+    private readonly task: Task<Queued<Input>, Output>,
   ) {
     context.signal.addEventListener('abort', this.forwardAbort);
   }
@@ -33,7 +38,8 @@ export class TaskQueue<Input, Output> {
 
   start(input: Input): void {
     this.context.signal.throwIfAborted();
-    const result = this.context.engine.pool.run(this.task, input, { signal: this.controller.signal });
+    const queued = { ...input, queueId: this.id };
+    const result = this.context.engine.pool.run(this.task, queued, { signal: this.controller.signal });
     // A failure is met by `take` or `stop`, perhaps much later.
     result.catch(() => {});
     this.pending.push(result);

@@ -1,5 +1,6 @@
 import { createServer, type Socket } from 'node:net';
 import type { EngineHost } from '../engine/engine-host.js';
+import { prepareForLoads } from '../ingest/prepare-for-loads.js';
 import { VERSION } from '../version.js';
 import { Admission } from './admission.js';
 import type { Home } from './config/home.js';
@@ -75,7 +76,7 @@ export class Server {
     const threadCount = settings.SESSION_THREADS ?? defaultThreadCount();
     const pool = new SessionPool(threadCount, engineHost, this.admission, this.configuration, log);
     undoSteps.push(() => pool.stop());
-    await pool.start();
+    await Promise.all([pool.start(), prepareForLoads(engineHost.engine.pool)]);
 
     this.running = { engineHost, pool };
     for (const socket of this.earlySockets.splice(0)) pool.accept(socket);

@@ -10,9 +10,12 @@ const SIZE_BYTES = 96 * 2 ** 20;
 const GAP_BYTES = 128;
 export const MAX_SORTED_RECORDS = 2 ** 19;
 
+/** For each queue with tasks on this thread, the end of the last of them. */
+const turns = new Map<string, Promise<unknown>>();
+
 /** The kernels and their memory, lent to one task at a time. Its parts are handed out in turn, and freed together. */
 export class Workspace implements Memory {
-  private static readonly spares = new Recycler(() => new Workspace(), 2);
+  private static readonly spares = new Recycler(() => new Workspace(), 4);
 
   readonly kernels: Kernels;
   readonly bytes: Buffer<ArrayBuffer>;
@@ -33,6 +36,22 @@ export class Workspace implements Memory {
       return await work(space);
     } finally {
       space.release();
+    }
+  }
+
+  /**
+   * As `use`, once the earlier tasks of the same queue on this thread are through. Side by side they would need a
+   * workspace each, and would all end at once and leave the thread idle. They are cancelled together, and other queues
+   * do not wait for them.
+   */
+  static async useInTurn<T>(queueId: string, work: (space: Workspace) => Promise<T>): Promise<T> {
+    const start = (): Promise<T> => Workspace.use(work);
+    const turn = turns.get(queueId)?.then(start, start) ?? start();
+    turns.set(queueId, turn);
+    try {
+      return await turn;
+    } finally {
+      if (turns.get(queueId) === turn) turns.delete(queueId);
     }
   }
 

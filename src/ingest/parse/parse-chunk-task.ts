@@ -6,6 +6,7 @@ import { textToScan } from '../scan/row-scanner.js';
 import type { Run, RunTarget } from '../sort/run.js';
 import { RunBuilder } from '../sort/run-builder.js';
 import { examineUnmarked, unconvertedLength } from '../spellings/unmarked-text.js';
+import type { Queued } from '../task-queue.js';
 import { CopyRowReader } from './copy-row-reader.js';
 import { createLoadRowReader } from './load-row-reader.js';
 import type { ChunkReport, RowTarget } from './row-reader.js';
@@ -31,8 +32,8 @@ export interface ParsedChunk {
 }
 
 /** Turns a chunk into runs of records, on the assumption that it starts with a row. */
-export const parseChunkTask = defineTask(import.meta.url, 'parseChunkTask', (job: ChunkJob, context) =>
-  Workspace.use((space) => parseChunk(job, space, context)),
+export const parseChunkTask = defineTask(import.meta.url, 'parseChunkTask', (job: Queued<ChunkJob>, context) =>
+  Workspace.useInTurn(job.queueId, (space) => parseChunk(job, space, context)),
 );
 
 async function parseChunk(

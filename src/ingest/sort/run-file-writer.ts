@@ -8,8 +8,12 @@ import { ORIGIN_BYTES, type SortedRun } from './run.js';
 const SAMPLES_PER_RUN = 128;
 /** Long keys are sampled less often, so that samples stay this many times smaller than their run. */
 const RUN_BYTES_PER_SAMPLE_BYTE = 256;
-/** Small enough to stay in the processor's cache until the kernel has copied it. */
-export const STAGE_BYTES = 256 * 2 ** 10;
+/**
+ * Small enough to stay in the processor's cache until the kernel has copied it. Writes end at multiples of it where
+ * they can, so that the kernel caches each in one piece, which is quicker to fill, to read and to delete.
+ */
+const WRITE_BYTES = 256 * 2 ** 10;
+export const STAGE_BYTES = 2 * WRITE_BYTES;
 
 /** Writes sorted entries to a run's file, and samples their keys. */
 export class RunFileWriter {
@@ -38,8 +42,9 @@ export class RunFileWriter {
       const next = memory === this.space ? this.gather(records, i, count) : i;
       if (next === i) this.appendAlone(memory, records[i]);
       i = Math.max(next, i + 1);
+      if (this.stagedBytes >= WRITE_BYTES) this.drain(WRITE_BYTES - (this.writtenBytes % WRITE_BYTES));
     }
-    this.drain();
+    this.drain(this.stagedBytes);
     const last = records[count - 1];
     this.settledSampleBytes = this.samples.length;
     this.sample(memory.view, last, this.writtenBytes - entryBytes(memory.view, last));
@@ -54,7 +59,6 @@ export class RunFileWriter {
   private gather(records: Int32Array, from: number, to: number): number {
     const { kernels, view } = this.space;
     const firstBytes = entryBytes(view, records[from]);
-    if (this.stagedBytes + firstBytes > STAGE_BYTES) this.drain();
     const wantedBytes = Math.max(this.nextSampleAt - this.writtenBytes - this.stagedBytes, firstBytes);
     const roomBytes = Math.min(wantedBytes, STAGE_BYTES - this.stagedBytes);
     const next = kernels.gather(records.byteOffset, from, to, this.stage + this.stagedBytes, roomBytes);
@@ -63,12 +67,17 @@ export class RunFileWriter {
   }
 
   private appendAlone({ bytes, view }: Memory, record: number): void {
+    this.drain(this.stagedBytes);
     this.write(bytes.subarray(record - ORIGIN_BYTES, recordEnd(view, record)));
   }
 
-  private drain(): void {
-    if (this.stagedBytes > 0) this.write(this.space.bytes.subarray(this.stage, this.stage + this.stagedBytes));
-    this.stagedBytes = 0;
+  /** Writes the start of the stage. */
+  private drain(sizeBytes: number): void {
+    if (sizeBytes === 0) return;
+    const { stage, space } = this;
+    this.write(space.bytes.subarray(stage, stage + sizeBytes));
+    space.bytes.copyWithin(stage, stage + sizeBytes, stage + this.stagedBytes);
+    this.stagedBytes -= sizeBytes;
   }
 
   private write(bytes: Uint8Array): void {

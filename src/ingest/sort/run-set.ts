@@ -3,7 +3,7 @@ import { ScratchFolder } from '../scratch-folder.js';
 import { TaskQueue } from '../task-queue.js';
 import { mergeRunsTask } from './merge-runs-task.js';
 import type { Run, RunSlice, SortedRun, SortedTarget, TieOrder } from './run.js';
-import { cutIntoStripes, type Stripe } from './stripes.js';
+import { cutIntoStripesTask, type Stripe } from './stripes.js';
 
 interface MergePolicy {
   /** Once a level has this many runs, the oldest `fanIn` of them are merged into one run of the next level. */
@@ -14,8 +14,8 @@ interface MergePolicy {
 /** A few gigabytes are sorted with no merge before the last, and each further level multiplies that by `fanIn`. */
 const USUAL_POLICY: MergePolicy = { runsPerLevel: 768, fanIn: 128 };
 
-const MIN_STRIPE_BYTES = 4 * 2 ** 20;
-const USUAL_STRIPE_BYTES = 24 * 2 ** 20;
+const MIN_STRIPE_BYTES = 6 * 2 ** 20;
+const USUAL_STRIPE_BYTES = 32 * 2 ** 20;
 /** With many runs, stripes grow so that a slice is still several windows long. */
 const MIN_SLICE_BYTES = 256 * 2 ** 10;
 
@@ -60,10 +60,10 @@ export class RunSet {
   async stripes(): Promise<Stripe[]> {
     await this.awaitMerge();
     const runs = this.inTieOrder(this.levels.toReversed().flat());
-    const totalBytes = totalBytesOf(runs);
-    const { parallelism } = this.context.engine.pool;
-    const rounds = Math.ceil(totalBytes / Math.max(USUAL_STRIPE_BYTES, runs.length * MIN_SLICE_BYTES) / parallelism);
-    return cutIntoStripes(runs, Math.min(rounds * parallelism, Math.floor(totalBytes / MIN_STRIPE_BYTES)));
+    const usualBytes = Math.max(USUAL_STRIPE_BYTES, runs.length * MIN_SLICE_BYTES);
+    const { engine, signal } = this.context;
+    const cuts = stripeEnds(totalBytesOf(runs), usualBytes, engine.pool.parallelism);
+    return engine.pool.run(cutIntoStripesTask, { runs, cuts }, { signal });
   }
 
   /** Deletes every file of the set. No task may still be writing to one of its targets. */
@@ -86,6 +86,16 @@ export class RunSet {
   private inTieOrder(oldestFirst: SortedRun[]): SortedRun[] {
     return this.ties === 'oldest first' ? oldestFirst : oldestFirst.toReversed();
   }
+}
+
+/** Where each stripe but the last ends, as a share of the whole. They shrink towards the end, so that the threads finish together. */
+function stripeEnds(totalBytes: number, usualBytes: number, parallelism: number): number[] {
+  const ends: number[] = [];
+  for (let leftBytes = totalBytes; leftBytes >= 2 * MIN_STRIPE_BYTES; ) {
+    leftBytes -= Math.max(MIN_STRIPE_BYTES, Math.min(usualBytes, leftBytes / (2 * parallelism)));
+    ends.push(1 - leftBytes / totalBytes);
+  }
+  return ends;
 }
 
 function totalBytesOf(runs: readonly SortedRun[]): number {

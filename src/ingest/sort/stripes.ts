@@ -1,3 +1,4 @@
+import { defineTask } from '../../engine/tasks/task.js';
 import { keyEnd, keyStart, recordEnd } from '../../storage/record.js';
 import { compareBytes, memoryOf, ownedCopy } from '../../types/bytes.js';
 import type { KeyRange } from '../../types/key-range.js';
@@ -10,9 +11,19 @@ export interface Stripe {
   readonly slices: readonly RunSlice[];
 }
 
-/** Cuts runs into at most `count` stripes of about equal size, in key order. Slices keep the order of `runs`. */
-export async function cutIntoStripes(runs: readonly SortedRun[], count: number): Promise<Stripe[]> {
-  const splitters = count > 1 ? await Workspace.use(async (space) => chooseSplitters(space, runs, count)) : [];
+interface StripesInput {
+  readonly runs: readonly SortedRun[];
+  readonly cuts: readonly number[];
+}
+
+/** A large sort has too many samples to go through on a session's thread. */
+export const cutIntoStripesTask = defineTask(import.meta.url, 'cutIntoStripesTask', ({ runs, cuts }: StripesInput) =>
+  cutIntoStripes(runs, cuts),
+);
+
+/** Cuts runs into stripes, in key order, at about the given rising shares of their bytes. Slices keep the order of `runs`. */
+export async function cutIntoStripes(runs: readonly SortedRun[], cuts: readonly number[]): Promise<Stripe[]> {
+  const splitters = cuts.length > 0 ? await Workspace.use(async (space) => chooseSplitters(space, runs, cuts)) : [];
   const ranges = [new Uint8Array(0), ...splitters].map((start, i) => ({ start, end: splitters.at(i) ?? null }));
   const views = splitters.map((splitter) => memoryOf(splitter).view);
   const slicesByRun = runs.map((run) => sliceAt(views, run));
@@ -25,8 +36,8 @@ function fileOffsetOf(view: DataView, sample: number): number {
   return view.getFloat64(keyEnd(view, sample), true);
 }
 
-/** Distinct rising keys with about as many bytes of entries between each two. */
-function chooseSplitters(space: Workspace, runs: readonly SortedRun[], count: number): Uint8Array[] {
+/** Distinct rising keys, with about a cut's share of the entries' bytes below each. */
+function chooseSplitters(space: Workspace, runs: readonly SortedRun[], cuts: readonly number[]): Uint8Array[] {
   const { bytes, view } = space;
   const samples: number[] = [];
   let totalBytes = 0;
@@ -46,7 +57,7 @@ function chooseSplitters(space: Workspace, runs: readonly SortedRun[], count: nu
   const splitters: Uint8Array[] = [];
   let passedBytes = 0;
   for (const sample of sorted) {
-    if (splitters.length < count - 1 && passedBytes >= ((splitters.length + 1) * totalBytes) / count) {
+    if (splitters.length < cuts.length && passedBytes >= cuts[splitters.length] * totalBytes) {
       const key = ownedCopy(bytes, keyStart(sample), keyEnd(view, sample));
       const previous = splitters.at(-1);
       if (previous === undefined || Buffer.compare(previous, key) < 0) splitters.push(key);

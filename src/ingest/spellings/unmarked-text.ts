@@ -23,9 +23,9 @@ interface UnmarkedText {
 
 /** `knowsUtf8` spares the search for a clue that an earlier part of the file has given. */
 export async function examineUnmarked(bytes: Buffer, knowsUtf8: boolean): Promise<UnmarkedText> {
+  if (isAscii(bytes)) return { converted: undefined, clues: {}, foreignness: 0 };
   if (isUtf8(bytes)) {
-    const isNews = !knowsUtf8 && !isAscii(bytes);
-    const clues = isNews ? { 'utf-8': sightingAt(bytes, findHigh(bytes, 0)) } : {};
+    const clues = knowsUtf8 ? {} : { 'utf-8': sightingAt(bytes, findHigh(bytes, 0)) };
     return { converted: undefined, clues, foreignness: 0 };
   }
   const text = (await loadIconv()).decode(bytes, 'cp1252');

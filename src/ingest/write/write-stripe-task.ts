@@ -13,6 +13,7 @@ import { Workspace } from '../kernels/workspace.js';
 import { originOf, type Run, type SortedTarget } from '../sort/run.js';
 import { mergeRuns } from '../sort/run-merger.js';
 import type { Stripe } from '../sort/stripes.js';
+import type { Queued } from '../task-queue.js';
 import { BlockFeed } from './block-feed.js';
 import { ColumnPacker } from './column-packer.js';
 import { DuplicateFilter } from './duplicate-filter.js';
@@ -43,10 +44,10 @@ type StripeOutput =
 /** Writes one range of a tree's keys as synced segments. */
 export const writeStripeTask = defineTask(import.meta.url, 'writeStripeTask', writeStripe);
 
-async function writeStripe(input: StripeInput, context: TaskContext): Promise<StripeOutput> {
+async function writeStripe(input: Queued<StripeInput>, context: TaskContext): Promise<StripeOutput> {
   const writer = context.segments.createRun(TreeLayout.of(input.table, input.index).fields);
   try {
-    const merged = await Workspace.use((space) => merge(input, space, context, writer));
+    const merged = await Workspace.useInTurn(input.queueId, (space) => merge(input, space, context, writer));
     // The workspace is free by now, for another stripe to use while the disk syncs this one.
     return { kind: 'written', segments: await writer.finish(), ...merged };
   } catch (error) {

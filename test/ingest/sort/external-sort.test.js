@@ -29,6 +29,10 @@ function makeEntries(random, count, keyOf, valueBytesOf = () => random.below(12)
   }));
 }
 
+function evenCuts(stripeCount) {
+  return Array.from({ length: stripeCount - 1 }, (_, i) => (i + 1) / stripeCount);
+}
+
 function writeRuns(entries, target, runBytes) {
   const space = Workspace.take();
   const builder = new RunBuilder(space, target, runBytes);
@@ -92,7 +96,10 @@ for (const [shape, keyOf] of Object.entries(KEY_SHAPES)) {
       const entries = makeEntries(random, 12_000, keyOf);
       await withRunSet(ties, undefined, async (set) => {
         const runs = writeRuns(entries, set.newTarget(), random.pick([4000, 30_000, 2 ** 20]));
-        const stripes = await cutIntoStripes(ties === 'oldest first' ? runs : runs.toReversed(), 1 + random.below(7));
+        const stripes = await cutIntoStripes(
+          ties === 'oldest first' ? runs : runs.toReversed(),
+          evenCuts(1 + random.below(7)),
+        );
         assertSorted(t, readStripes(t, stripes), entries, ties);
       });
     }
@@ -104,7 +111,7 @@ test('rows larger than a window of the merge keep their place, also among equal 
   const keyOf = () => random.text(2, 'abc').repeat(random.pick([1, 4000]));
   const entries = makeEntries(random, 400, keyOf, () => (random.chance(0.1) ? 600_000 : random.below(50)));
   await withRunSet('oldest first', undefined, async (set) => {
-    const stripes = await cutIntoStripes(writeRuns(entries, set.newTarget(), 2 ** 21), 3);
+    const stripes = await cutIntoStripes(writeRuns(entries, set.newTarget(), 2 ** 21), evenCuts(3));
     assertSorted(t, readStripes(t, stripes), entries, 'oldest first');
   });
 });
@@ -113,7 +120,7 @@ test('stripes share out skewed keys evenly', async (t) => {
   const keyOf = (random) => (random.chance(0.95) ? `aaaaaaaa${random.text(8)}` : random.text(16));
   const entries = makeEntries(new Random(SEED), 40_000, keyOf);
   await withRunSet('oldest first', undefined, async (set) => {
-    const stripes = await cutIntoStripes(writeRuns(entries, set.newTarget(), 200_000), 4);
+    const stripes = await cutIntoStripes(writeRuns(entries, set.newTarget(), 200_000), evenCuts(4));
     const shares = stripes.map((stripe) => readStripes(t, [stripe]).length / entries.length);
     t.true(shares.length === 4 && shares.every((share) => share > 0.18 && share < 0.32), String(shares));
   });
