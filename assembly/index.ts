@@ -11,6 +11,7 @@ export { hasTombstones, locatedBytes, locateFields, moveValues, narrowIntegers, 
 export { copyRowsEnd, writeCopyRows } from './copy-out';
 export { gather, gatheredBytes, listRecords } from './entries';
 export { indexEntriesEnd, writeIndexEntries } from './index-entries';
-export { defineName, defineRows, defineSlot, entriesEnd, readRows, singleQuotedCount, textEnd } from './rows';
+export { defineName, defineRows, entriesEnd, readRows, singleQuotedCount, textEnd } from './rows';
+export { defineSlot } from './slots';
 export { sortRecords } from './sort';
 export { defineSyntax } from './split';

@@ -1,7 +1,8 @@
-// Makes entries straight from plain rows of text. Text and plain integers are converted here, and anything else by
-// the host. A row with anything amiss is left to the host whole, so that it alone words the errors.
+// Makes entries straight from plain rows of text. A row with anything amiss is left to the host whole, so that it
+// alone words the errors.
 
-import { copy, HEADER_BYTES, itemAt, MAX_KEY_BYTES, ORIGIN_BYTES, setItem, sharedLength } from './records';
+import { HEADER_BYTES, itemAt, MAX_KEY_BYTES, ORIGIN_BYTES, setItem, sharedLength } from './records';
+import { ABSENT_FIELD, columnOf, placeSlots, writeSlot } from './slots';
 import {
   fieldEnd,
   fieldStart,
@@ -14,22 +15,7 @@ import {
   startRow,
 } from './split';
 
-/** Writes a slot's value at `out`, and returns the address after it, or 0 to leave the row. */
-declare function convert(slot: i32, start: usize, end: usize, out: usize, row: i32): usize;
-
-/** As in src/ingest/kernels/kernels.ts. */
-const TEXT = 1;
-const INTEGER = 2;
-const NULLABLE = 4;
-const NULL_IF_ABSENT = 8;
-const ABSENT_FIELD: usize = 1;
-
-const SLOT_BYTES: usize = 16;
-const MAX_PLAIN_DIGITS: usize = 18;
-const MINUS: u8 = 0x2d;
-
-/** The key's parts and then the fields: for each, its column, its flags and a limit. */
-let slots: usize = 0;
+/** Slots are the key's parts and then the fields. */
 let keySlotCount = 0;
 let slotCount = 0;
 /** For each column, the start and end of its value in the current row. */
@@ -50,7 +36,7 @@ let singleQuotedTotal = 0;
 export function defineRows(space: usize, columns: i32, keySlots: i32, allSlots: i32, fields: usize, count: i32): void {
   spans = space;
   names = spans + <usize>columns * 8;
-  slots = names + <usize>columns * 8;
+  placeSlots(names + <usize>columns * 8);
   columnCount = columns;
   keySlotCount = keySlots;
   slotCount = allSlots;
@@ -58,14 +44,6 @@ export function defineRows(space: usize, columns: i32, keySlots: i32, allSlots: 
   fieldCount = count;
   hasPairs = false;
   clearSpans();
-}
-
-/** `limit` is the most bytes of text that surely fit, or the least magnitude of an integer that may not. */
-export function defineSlot(slot: i32, column: i32, flags: i32, limit: f64): void {
-  const at = slots + <usize>slot * SLOT_BYTES;
-  store<i32>(at, column);
-  store<i32>(at, flags, 4);
-  store<i64>(at, <i64>limit, 8);
 }
 
 /** For format V, which needs a name for every column. */
@@ -178,66 +156,12 @@ function writeRecord(record: usize, row: i32): usize {
   let keyEnd = key;
   let at = key;
   for (let slot = 0; slot < slotCount; slot++) {
-    at = inline.always(writeSlot(slot, at, row));
+    const span = spans + <usize>columnOf(slot) * 8;
+    at = inline.always(writeSlot(slot, itemAt(span, 0), itemAt(span, 1), at, row));
     if (at === 0) return 0;
     if (slot < keySlotCount) keyEnd = at;
   }
   store<u16>(record, keyEnd - key);
   store<u32>(record, at - keyEnd, 2);
   return keyEnd - key > MAX_KEY_BYTES ? 0 : at;
-}
-
-function writeSlot(slot: i32, out: usize, row: i32): usize {
-  const definition = slots + <usize>slot * SLOT_BYTES;
-  const column = load<i32>(definition);
-  const flags = load<i32>(definition, 4);
-  const start = itemAt(spans, 2 * column);
-  const end = itemAt(spans, 2 * column + 1);
-  if (start <= ABSENT_FIELD) {
-    if ((flags & (start === NULL_FIELD ? NULLABLE : NULL_IF_ABSENT)) === 0) return convert(slot, start, end, out, row);
-    store<u8>(out, 0);
-    return out + 1;
-  }
-  const limit = load<i64>(definition, 8);
-  if ((flags & TEXT) !== 0 && <i64>(end - start) <= limit)
-    return inline.always(writeText(start, end - start, out, slot < keySlotCount));
-  const value = (flags & INTEGER) === 0 ? limit : readInteger(start, end, limit);
-  if (abs(value) >= limit) return convert(slot, start, end, out, row);
-  if (slot < keySlotCount) return writeIntegerKey(value, out);
-  store<u8>(out, 9);
-  store<i64>(out, value, 1);
-  return out + 9;
-}
-
-function writeText(start: usize, length: usize, out: usize, isKey: bool): usize {
-  if (isKey) {
-    store<u8>(copy(start, length, out), 0);
-    return out + length + 1;
-  }
-  let at = out;
-  let rest = length + 1;
-  for (; rest >= 0x80; rest >>= 7) store<u8>(at++, rest | 0x80);
-  store<u8>(at, rest);
-  return copy(start, length, at + 1);
-}
-
-/** Gives `otherwise` for anything but digits with an optional minus. */
-function readInteger(start: usize, end: usize, otherwise: i64): i64 {
-  const first = load<u8>(start) === MINUS ? start + 1 : start;
-  if (first >= end || end - first > MAX_PLAIN_DIGITS) return otherwise;
-  let value: i64 = 0;
-  for (let at = first; at < end; at++) {
-    const digit = <u32>load<u8>(at) - 0x30;
-    if (digit > 9) return otherwise;
-    value = value * 10 + <i64>digit;
-  }
-  return first === start ? value : -value;
-}
-
-/** As src/types/key-encoding.ts does. */
-function writeIntegerKey(value: i64, out: usize): usize {
-  const count = (71 - <i32>clz(value ^ (value >> 63))) >> 3;
-  store<u8>(out, value < 0 ? 0x7f - count : 0x80 + count);
-  store<i64>(out, bswap(value << (<i64>(64 - 8 * count))), 1);
-  return out + 1 + <usize>count;
 }

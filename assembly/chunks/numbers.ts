@@ -53,8 +53,8 @@ function loadDoubles(spans: usize, count: i32, isInteger: bool, doubles: usize):
     const value = start === 0 ? 0 : isInteger ? <f64>load<i64>(start) : load<f64>(start);
     store<f64>(doubles + 8 * <usize>row, value);
     if (start === 0) continue;
-    // Only NaN fails the comparison.
-    const rank = value <= Infinity ? value : Infinity;
+    // Only NaN is not at most infinity.
+    const rank = select<f64>(value, Infinity, value <= Infinity);
     if (rank < least) least = rank;
     if (rank > greatest) greatest = rank;
   }

@@ -61,7 +61,7 @@ export interface Kernels extends ChunkKernels {
     nullLength: number,
   ): void;
   defineRows(space: Address, columns: number, keySlots: number, allSlots: number, fields: Address, count: number): void;
-  defineSlot(slot: number, column: number, flags: number, limit: number): void;
+  defineSlot(slot: number, column: number, kind: number, flags: number, scale: number, limit: number): void;
   defineName(column: number, start: Address, length: number): void;
   readRows(
     start: Address,
@@ -86,7 +86,21 @@ export const SyntaxFlag = {
   skipsSpaces: 32,
   leavesBlanks: 64,
 } as const;
-export const SlotFlag = { text: 1, integer: 2, nullable: 4, nullIfAbsent: 8 } as const;
+/** Which spellings the kernel reads by itself. */
+export const SlotKind = {
+  none: 0,
+  text: 1,
+  integer: 2,
+  scaled: 3,
+  double: 4,
+  real: 5,
+  boolean: 6,
+  date: 7,
+  timestamp: 8,
+  moment: 9,
+  momentOrUtc: 10,
+} as const;
+export const SlotFlag = { nullable: 1, nullIfAbsent: 2, isKey: 4, takesPoints: 8 } as const;
 
 /** What a converter is given in place of a start. */
 export const NULL_FIELD = 0;

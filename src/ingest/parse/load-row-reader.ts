@@ -47,6 +47,11 @@ abstract class LoadRowReader extends RowReader<LoadScanner> {
     this.resetSources();
   }
 
+  protected get hasDecimalComma(): boolean {
+    const { isStated, value } = this.syntax.conventions.decimalMark;
+    return isStated && value === 'comma';
+  }
+
   protected resetSources(): void {
     const { sources } = this.assembler;
     const { columns } = this.syntax;
@@ -85,7 +90,7 @@ class HeadedRowReader extends LoadRowReader {
   }
 
   protected plainFields(): PlainFields {
-    return { columns: this.syntax.columns };
+    return { columns: this.syntax.columns, hasDecimalComma: this.hasDecimalComma };
   }
 
   protected arrangeFields(): RowFault | 'blank' | undefined {
@@ -118,7 +123,8 @@ class PairRowReader extends LoadRowReader {
   private readonly findColumn = columnFinder(this.target.table);
 
   protected plainFields(): PlainFields {
-    return { columns: this.syntax.columns, names: this.target.table.columns.map(({ name }) => name) };
+    const names = this.target.table.columns.map(({ name }) => name);
+    return { columns: this.syntax.columns, names, hasDecimalComma: this.hasDecimalComma };
   }
 
   protected arrangeFields(): RowFault | 'blank' | undefined {

@@ -1,12 +1,12 @@
 import { SqlError } from '../../types/sql-error.js';
 import { copyInto } from '../input/chunks.js';
-import { ABSENT_FIELD, NULL_FIELD } from '../kernels/kernels.js';
+import { ABSENT_FIELD, NULL_FIELD, SlotFlag } from '../kernels/kernels.js';
 import type { Workspace } from '../kernels/workspace.js';
 import type { RowScanner } from '../scan/row-scanner.js';
 import type { RunBuilder } from '../sort/run-builder.js';
 import { ABSENT, NULL, type RecordAssembler } from './record-assembler.js';
 import type { ChunkReport } from './row-reader.js';
-import { flagsOf } from './slots.js';
+import { nullFlagsOf } from './slots.js';
 
 /** Small enough to stay in the processor's cache. A longer row is not plain. */
 export const WINDOW_BYTES = 128 * 2 ** 10;
@@ -21,6 +21,8 @@ export interface PlainFields {
   readonly columns: readonly number[];
   /** In format V, the name of every column. */
   readonly names?: readonly string[];
+  /** Whether the statement says that a point in a number is not its decimal mark. */
+  readonly hasDecimalComma?: boolean;
 }
 
 /**
@@ -29,7 +31,7 @@ export interface PlainFields {
  */
 export class PlainRows {
   /** Whether the last `read` stopped before a row that the scanner must take. It may have spoilt its copy of that row. */
-  isAtOddRow = false;
+  isAtOddRow = true;
   private readonly window: number;
   /** The part of the text that the window holds. */
   private windowStart = 0;
@@ -60,7 +62,11 @@ export class PlainRows {
     columns.set(fields.columns);
     const tables = space.allocate(16 * (sources.length + slots.length));
     kernels.defineRows(tables, sources.length, keySlotCount, slots.length, columns.byteOffset, columns.length);
-    for (const [i, slot] of slots.entries()) kernels.defineSlot(i, slot.column, flagsOf(slot), slot.plainLimit);
+    for (const [i, slot] of slots.entries()) {
+      const { kind, scale = 0, limit } = slot.plain;
+      const role = (i < keySlotCount ? SlotFlag.isKey : 0) | (fields.hasDecimalComma ? 0 : SlotFlag.takesPoints);
+      kernels.defineSlot(i, slot.column, kind, role | nullFlagsOf(slot), scale, limit);
+    }
     for (const [column, name] of (fields.names ?? []).entries()) {
       kernels.defineName(column, space.hold(Buffer.from(name)), Buffer.byteLength(name));
     }

@@ -4,6 +4,7 @@ import { beginRecord, endKey, endRecord, writeBytesField, writeField } from '../
 import { type ByteParser, checkTextBytes } from '../../types/byte-input.js';
 import type { ByteWriter } from '../../types/byte-writer.js';
 import type { Memory } from '../../types/bytes.js';
+import type { FormatSettings } from '../../types/format-settings.js';
 import { type KeyPart, writeKeyPart } from '../../types/key-encoding.js';
 import { SqlError } from '../../types/sql-error.js';
 import type { StoredValue } from '../../types/value.js';
@@ -38,10 +39,13 @@ export class RecordAssembler {
     private readonly table: Table,
     shape: RecordShape,
     defaults: Defaults,
+    settings: FormatSettings,
     private readonly row: RowScanner,
     parserOf: (column: number) => ByteParser,
   ) {
-    const byColumn = table.columns.map((definition, column) => slotOf(definition, column, defaults[column], parserOf));
+    const byColumn = table.columns.map((definition, column) =>
+      slotOf(definition, column, defaults[column], parserOf(column), settings),
+    );
     const keySlots = shape.rowIds === undefined ? shape.keyColumns.map((column) => byColumn[column]) : [ROW_ID_SLOT];
     this.sources = new Int32Array(table.columns.length).fill(-1);
     const fieldSlots = shape.fieldColumns.map((column) => byColumn[column]);
@@ -115,8 +119,8 @@ export class RecordAssembler {
   }
 }
 
-function textEnd({ plainLimit, maxLength }: Slot, { bytes }: Memory, start: number, end: number): number {
-  return end - start <= plainLimit ? end : checkTextBytes(bytes, start, end, maxLength);
+function textEnd({ plain, maxLength }: Slot, { bytes }: Memory, start: number, end: number): number {
+  return end - start <= plain.limit ? end : checkTextBytes(bytes, start, end, maxLength);
 }
 
 function refusesNull({ needsValue, isFilledLater }: Slot, start: number): boolean {

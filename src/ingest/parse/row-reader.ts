@@ -67,8 +67,10 @@ export abstract class RowReader<Scanner extends RowScanner = RowScanner> {
     private readonly skipsBadRows: boolean,
     parserOf: (column: number, report: ChunkReport) => ByteParser,
   ) {
-    const { table, shape, defaults } = target;
-    this.assembler = new RecordAssembler(table, shape, defaults, scanner, (column) => parserOf(column, this.report));
+    const { table, shape, defaults, settings } = target;
+    this.assembler = new RecordAssembler(table, shape, defaults, settings, scanner, (column) =>
+      parserOf(column, this.report),
+    );
   }
 
   /** Reads the whole rows of the text, or as far as a bad one that is not to be skipped. It yields so that it can be paused. */

@@ -6,11 +6,20 @@ import {
   type StorageClass,
   storageClassOf,
 } from '../../types/data-type.js';
+import type { FormatSettings } from '../../types/format-settings.js';
 import type { StoredValue } from '../../types/value.js';
-import { SlotFlag } from '../kernels/kernels.js';
+import { SlotFlag, SlotKind } from '../kernels/kernels.js';
 
 /** What each column holds in a row that has no field for it. Undefined if the table's writer will fill it in. */
 export type Defaults = readonly (StoredValue | undefined)[];
+
+/** The values of a type that the kernel converts without asking. */
+interface PlainForm {
+  readonly kind: number;
+  /** Text of up to this many bytes surely fits, as does a stored integer of less than this magnitude. */
+  readonly limit: number;
+  readonly scale?: number;
+}
 
 /** How one part of a record is made from a field. */
 export interface Slot {
@@ -18,8 +27,7 @@ export interface Slot {
   readonly storageClass: StorageClass;
   /** Null for text, which is copied. */
   readonly parse: ByteParser | null;
-  /** Text of up to this many bytes surely fits, as does an integer of less than this magnitude. Zero for other types. */
-  readonly plainLimit: number;
+  readonly plain: PlainForm;
   readonly maxLength: number | undefined;
   readonly fallback: StoredValue;
   readonly needsValue: boolean;
@@ -28,13 +36,15 @@ export interface Slot {
 }
 
 const ANY_LENGTH = 2 ** 30 - 1;
+const ANY_SIZE = 2 ** 62;
+const NEVER_PLAIN: PlainForm = { kind: SlotKind.none, limit: 0 };
 
 /** The hidden key of a table that has no other. It looks at no field. */
 export const ROW_ID_SLOT: Slot = {
   column: 0,
   storageClass: 'bytes',
   parse: null,
-  plainLimit: 0,
+  plain: NEVER_PLAIN,
   maxLength: undefined,
   fallback: null,
   needsValue: true,
@@ -50,13 +60,14 @@ export function slotOf(
   { type, notNull }: Column,
   column: number,
   fallback: StoredValue | undefined,
-  parserOf: (column: number) => ByteParser,
+  parse: ByteParser,
+  settings: FormatSettings,
 ): Slot {
   return {
     column,
     storageClass: storageClassOf(type),
-    parse: type.kind === 'text' || type.kind === 'varchar' ? null : parserOf(column),
-    plainLimit: plainLimitOf(type),
+    parse: type.kind === 'text' || type.kind === 'varchar' ? null : parse,
+    plain: plainFormOf(type, settings),
     maxLength: type.kind === 'varchar' ? type.maxLength : undefined,
     fallback: fallback ?? null,
     needsValue: notNull,
@@ -64,25 +75,38 @@ export function slotOf(
   };
 }
 
-/** Which of a slot's values the kernel may write without asking. */
-export function flagsOf({ parse, plainLimit, fallback, needsValue }: Slot): number {
-  const kind = plainLimit === 0 ? 0 : parse === null ? SlotFlag.text : SlotFlag.integer;
-  return needsValue ? kind : kind | SlotFlag.nullable | (fallback === null ? SlotFlag.nullIfAbsent : 0);
+/** Which of a slot's nulls the kernel may write without asking. */
+export function nullFlagsOf({ fallback, needsValue }: Slot): number {
+  return needsValue ? 0 : SlotFlag.nullable | (fallback === null ? SlotFlag.nullIfAbsent : 0);
 }
 
-function plainLimitOf(type: ColumnType): number {
+function plainFormOf(type: ColumnType, { timeZone }: FormatSettings): PlainForm {
   switch (type.kind) {
     case 'text':
-      return ANY_LENGTH;
+      return { kind: SlotKind.text, limit: ANY_LENGTH };
     case 'varchar':
-      return type.maxLength ?? ANY_LENGTH;
+      return { kind: SlotKind.text, limit: type.maxLength ?? ANY_LENGTH };
     case 'smallint':
-      return 2 ** 15;
+      return { kind: SlotKind.integer, limit: 2 ** 15 };
     case 'integer':
-      return 2 ** 31;
+      return { kind: SlotKind.integer, limit: 2 ** 31 };
     case 'bigint':
-      return Number(`1e${Math.min(type.digits ?? Infinity, MAX_SCALED_INTEGER_PRECISION)}`);
+      return { kind: SlotKind.integer, limit: limitOfDigits(type.digits) };
+    case 'numeric':
+      if (storageClassOf(type) !== 'integer') return NEVER_PLAIN;
+      return { kind: SlotKind.scaled, limit: limitOfDigits(type.precision), scale: type.scale };
+    case 'timestamp':
+    case 'timestamptz':
+      if ((type.precision ?? 6) !== 6) return NEVER_PLAIN;
+      if (type.kind === 'timestamp') return { kind: SlotKind.timestamp, limit: ANY_SIZE };
+      return { kind: timeZone === 'UTC' ? SlotKind.momentOrUtc : SlotKind.moment, limit: ANY_SIZE };
+    case 'bytea':
+      return NEVER_PLAIN;
     default:
-      return 0;
+      return { kind: SlotKind[type.kind], limit: ANY_SIZE };
   }
+}
+
+function limitOfDigits(digits = MAX_SCALED_INTEGER_PRECISION): number {
+  return Number(`1e${Math.min(digits, MAX_SCALED_INTEGER_PRECISION)}`);
 }

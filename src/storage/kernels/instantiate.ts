@@ -30,6 +30,6 @@ export function instantiateKernels<Kernels>(
   compiled ??= new WebAssembly.Module(readFileSync(new URL('./kernels.wasm', import.meta.url)));
   const pages = Math.ceil(sizeBytes / PAGE_BYTES);
   const memory = new WebAssembly.Memory({ initial: pages, maximum: pages });
-  const { exports } = new WebAssembly.Instance(compiled, { env: { memory }, rows: { convert } });
+  const { exports } = new WebAssembly.Instance(compiled, { env: { memory }, slots: { convert } });
   return { kernels: exports as Kernels, buffer: memory.buffer };
 }

@@ -60,8 +60,8 @@ function randomFile(random, format) {
   return Buffer.from(lines.join(lineEnd) + random.pick([lineEnd, '']), random.chance(0.1) ? 'latin1' : 'utf8');
 }
 
-async function outcomeOf(file, options, way) {
-  const table = await TestTable.create(host.engine, DEFINITION);
+async function outcomeOf(file, options, way, definition = DEFINITION) {
+  const table = await TestTable.create(host.engine, definition);
   try {
     const { count, notices } = await table.load(file, options, way);
     // Only a sort knows which earlier line has a key.
@@ -111,6 +111,55 @@ for (const format of ['H', 'V']) {
       t.true(rowCount > 200, `only ${rowCount} rows were loaded`);
     },
   );
+}
+
+const digits = (random, most) => random.text(1 + random.below(most), '0123456789');
+const upTo = (random, most, width = 2) => String(random.below(most + 1)).padStart(width, '0');
+const decimal = (random) => {
+  const most = random.pick([3, 6, 18]);
+  return `${random.pick(['', '-'])}${digits(random, most)}${random.pick(['', `.${digits(random, most)}`])}`;
+};
+const date = (random) => {
+  const year = random.pick(['0000', '0001', '1900', '2000', '2024', upTo(random, 9999, 4)]);
+  return `${year}-${random.pick(['02', upTo(random, 13)])}-${random.pick(['29', '31', upTo(random, 32)])}`;
+};
+const timestamp = (random) => {
+  const clock = `${upTo(random, 24)}:${upTo(random, 60)}:${upTo(random, 60)}`;
+  const zone = random.pick(['', '', 'Z', `+${upTo(random, 16)}`, `-${upTo(random, 16)}:${upTo(random, 60)}`]);
+  return `${date(random)}${random.pick([' ', 'T'])}${clock}${random.pick(['', `.${digits(random, 7)}`])}${zone}`;
+};
+const SPELLINGS = {
+  smallint: decimal,
+  bigint: decimal,
+  'numeric(6.2)': decimal,
+  'numeric(18.4)': decimal,
+  float4: decimal,
+  float8: decimal,
+  boolean: (random) => random.pick(['true', 'FALSE', 'True', 't', 'F', '1', '0', 'no', 'falsk', '\x11']),
+  date,
+  timestamp,
+  'timestamp(2)': timestamp,
+  timestamptz: timestamp,
+};
+
+for (const [type, spell] of Object.entries(SPELLINGS)) {
+  test.serial(`the kernel reads ${type} as the rules do, in a key and in a field`, async (t) => {
+    const random = new Random(SEED);
+    const slipped = (text, at) => text.slice(0, at) + random.text(random.below(2), '09.-: Tx') + text.slice(at + 1);
+    const value = () => (random.chance(0.2) ? slipped(spell(random), random.below(26)) : spell(random));
+    for (const [definition, options, timeZone] of [
+      [`id int key, v ${type}`, {}, 'UTC'],
+      [`v ${type} key, id int`, {}, 'Asia/Tokyo'],
+      [`id int key, v ${type}`, { decimal: 'comma' }, 'UTC'],
+    ]) {
+      const file = `id;v\n${Array.from({ length: 500 * EFFORT }, (_, id) => `${id};${value()}\n`).join('')}`;
+      const load = () =>
+        outcomeOf(file, { ...options, format: 'H', onError: 'skip', onDuplicate: 'skip' }, { timeZone }, definition);
+      const expected = await withoutKernel(load);
+      t.true(expected.count > 1, `nothing was loaded into (${definition})`);
+      t.deepEqual(await load(), expected, `(${definition}), seed ${SEED}`);
+    }
+  });
 }
 
 test.serial('arbitrary bytes are loaded or refused, and leave no file behind', async (t) => {
