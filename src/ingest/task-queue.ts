@@ -59,8 +59,8 @@ export class TaskQueue<Input extends object, Output> {
   /** Runs a task for each input, and hands over the results in order. */
   async runAll(inputs: Iterable<Input>, accept: (output: Output) => void | Promise<void>): Promise<void> {
     for (const input of inputs) {
-      while (this.isFull) await accept(await this.take());
       this.start(input);
+      while (this.isFull) await accept(await this.take());
     }
     while (this.length > 0) await accept(await this.take());
   }

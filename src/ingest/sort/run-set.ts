@@ -62,8 +62,8 @@ export class RunSet {
     const runs = this.inTieOrder(this.levels.toReversed().flat());
     const usualBytes = Math.max(USUAL_STRIPE_BYTES, runs.length * MIN_SLICE_BYTES);
     const { engine, signal } = this.context;
-    const cuts = stripeEnds(totalBytesOf(runs), usualBytes, engine.pool.parallelism);
-    return engine.pool.run(cutIntoStripesTask, { runs, cuts }, { signal });
+    const shares = stripeEnds(totalBytesOf(runs), usualBytes, engine.pool.parallelism);
+    return engine.pool.run(cutIntoStripesTask, { runs, shares }, { signal });
   }
 
   /** Deletes every file of the set. No task may still be writing to one of its targets. */

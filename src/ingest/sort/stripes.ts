@@ -9,35 +9,45 @@ import type { RunSlice, SortedRun } from './run.js';
 export interface Stripe {
   readonly range: KeyRange;
   readonly slices: readonly RunSlice[];
+  /** How far the files of its slices can be cut back once only the stripes of lower keys are still to be read. */
+  readonly cuts: readonly FileCut[];
+}
+
+export interface FileCut {
+  readonly path: string;
+  readonly sizeBytes: number;
 }
 
 interface StripesInput {
   readonly runs: readonly SortedRun[];
-  readonly cuts: readonly number[];
+  readonly shares: readonly number[];
 }
 
 /** A large sort has too many samples to go through on a session's thread. */
-export const cutIntoStripesTask = defineTask(import.meta.url, 'cutIntoStripesTask', ({ runs, cuts }: StripesInput) =>
-  cutIntoStripes(runs, cuts),
+export const cutIntoStripesTask = defineTask(import.meta.url, 'cutIntoStripesTask', ({ runs, shares }: StripesInput) =>
+  cutIntoStripes(runs, shares),
 );
 
 /** Cuts runs into stripes, in key order, at about the given rising shares of their bytes. Slices keep the order of `runs`. */
-export async function cutIntoStripes(runs: readonly SortedRun[], cuts: readonly number[]): Promise<Stripe[]> {
-  const splitters = cuts.length > 0 ? await Workspace.use(async (space) => chooseSplitters(space, runs, cuts)) : [];
+export async function cutIntoStripes(runs: readonly SortedRun[], shares: readonly number[]): Promise<Stripe[]> {
+  const splitters = shares.length > 0 ? await Workspace.use(async (space) => chooseSplitters(space, runs, shares)) : [];
   const ranges = [new Uint8Array(0), ...splitters].map((start, i) => ({ start, end: splitters.at(i) ?? null }));
   const views = splitters.map((splitter) => memoryOf(splitter).view);
   const slicesByRun = runs.map((run) => sliceAt(views, run));
-  return ranges
-    .map((range, i) => ({ range, slices: slicesByRun.map((slices) => slices[i]).filter((s) => s.start < s.end) }))
-    .filter(({ slices }) => slices.length > 0);
+  const stripes = ranges.map((range, i) => {
+    const involved = slicesByRun.filter((slices) => slices[i].start < slices[i].end);
+    const cuts = involved.map((slices) => ({ path: slices[i].path, sizeBytes: i === 0 ? 0 : slices[i - 1].end }));
+    return { range, slices: involved.map((slices) => slices[i]), cuts };
+  });
+  return stripes.filter(({ slices }) => slices.length > 0);
 }
 
 function fileOffsetOf(view: DataView, sample: number): number {
   return view.getFloat64(keyEnd(view, sample), true);
 }
 
-/** Distinct rising keys, with about a cut's share of the entries' bytes below each. */
-function chooseSplitters(space: Workspace, runs: readonly SortedRun[], cuts: readonly number[]): Uint8Array[] {
+/** Distinct rising keys, with about the given shares of the entries' bytes below them. */
+function chooseSplitters(space: Workspace, runs: readonly SortedRun[], shares: readonly number[]): Uint8Array[] {
   const { bytes, view } = space;
   const samples: number[] = [];
   let totalBytes = 0;
@@ -57,7 +67,7 @@ function chooseSplitters(space: Workspace, runs: readonly SortedRun[], cuts: rea
   const splitters: Uint8Array[] = [];
   let passedBytes = 0;
   for (const sample of sorted) {
-    if (splitters.length < cuts.length && passedBytes >= cuts[splitters.length] * totalBytes) {
+    if (splitters.length < shares.length && passedBytes >= shares[splitters.length] * totalBytes) {
       const key = ownedCopy(bytes, keyStart(sample), keyEnd(view, sample));
       const previous = splitters.at(-1);
       if (previous === undefined || Buffer.compare(previous, key) < 0) splitters.push(key);

@@ -1,3 +1,4 @@
+import { truncateSync } from 'node:fs';
 import type { Index, Table } from '../../engine/catalog/schema.js';
 import { TreeLayout } from '../../engine/catalog/tree-layout.js';
 import { ColumnDecoder } from '../../engine/read/column-decoder.js';
@@ -12,7 +13,7 @@ import type { DuplicatePolicy } from '../ingest-context.js';
 import { Workspace } from '../kernels/workspace.js';
 import { originOf, type Run, type SortedTarget } from '../sort/run.js';
 import { mergeRuns } from '../sort/run-merger.js';
-import type { Stripe } from '../sort/stripes.js';
+import type { FileCut, Stripe } from '../sort/stripes.js';
 import type { Queued } from '../task-queue.js';
 import { BlockFeed } from './block-feed.js';
 import { ColumnPacker } from './column-packer.js';
@@ -22,7 +23,7 @@ import { IndexFeed } from './index-feed.js';
 
 const LOOKUPS_PER_STEP = 4096;
 
-interface StripeInput {
+export interface StripeInput {
   readonly table: Table;
   readonly index: Index | undefined;
   readonly view: SharedView;
@@ -30,6 +31,8 @@ interface StripeInput {
   readonly onDuplicate: DuplicatePolicy;
   /** One for each of the table's indexes, or none when an index is being written. */
   readonly indexTargets: readonly SortedTarget[];
+  /** Of earlier stripes, which are finished. */
+  readonly cuts: readonly FileCut[];
 }
 
 interface Merged {
@@ -45,6 +48,10 @@ type StripeOutput =
 export const writeStripeTask = defineTask(import.meta.url, 'writeStripeTask', writeStripe);
 
 async function writeStripe(input: Queued<StripeInput>, context: TaskContext): Promise<StripeOutput> {
+  for (const { path, sizeBytes } of input.cuts) {
+    truncateSync(path, sizeBytes);
+    await context.pause();
+  }
   const writer = context.segments.createRun(TreeLayout.of(input.table, input.index).fields);
   try {
     const merged = await Workspace.useInTurn(input.queueId, (space) => merge(input, space, context, writer));

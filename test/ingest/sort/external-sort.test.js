@@ -1,4 +1,4 @@
-import { readdirSync } from 'node:fs';
+import { readdirSync, truncateSync } from 'node:fs';
 import test from 'ava';
 import { Workspace } from '#dist/ingest/kernels/workspace.js';
 import { originOf } from '#dist/ingest/sort/run.js';
@@ -29,7 +29,7 @@ function makeEntries(random, count, keyOf, valueBytesOf = () => random.below(12)
   }));
 }
 
-function evenCuts(stripeCount) {
+function evenShares(stripeCount) {
   return Array.from({ length: stripeCount - 1 }, (_, i) => (i + 1) / stripeCount);
 }
 
@@ -50,9 +50,11 @@ function writeRuns(entries, target, runBytes) {
   return runs;
 }
 
+/** Reads them as a load does: from the last, and cutting the files short after each. */
 function readStripes(t, stripes) {
-  const entries = [];
-  for (const { slices, range } of stripes) {
+  const parts = [];
+  for (const { slices, range, cuts } of stripes.toReversed()) {
+    const entries = [];
     const space = Workspace.take();
     for (const { memory, offsets, count, hasTies } of mergeRuns(space, slices, range)) {
       const { bytes, view } = memory;
@@ -65,8 +67,10 @@ function readStripes(t, stripes) {
       }
     }
     space.release();
+    parts.unshift(entries);
+    for (const { path, sizeBytes } of cuts) truncateSync(path, sizeBytes);
   }
-  return entries;
+  return parts.flat();
 }
 
 function assertSorted(t, actual, entries, ties) {
@@ -98,7 +102,7 @@ for (const [shape, keyOf] of Object.entries(KEY_SHAPES)) {
         const runs = writeRuns(entries, set.newTarget(), random.pick([4000, 30_000, 2 ** 20]));
         const stripes = await cutIntoStripes(
           ties === 'oldest first' ? runs : runs.toReversed(),
-          evenCuts(1 + random.below(7)),
+          evenShares(1 + random.below(7)),
         );
         assertSorted(t, readStripes(t, stripes), entries, ties);
       });
@@ -111,7 +115,7 @@ test('rows larger than a window of the merge keep their place, also among equal 
   const keyOf = () => random.text(2, 'abc').repeat(random.pick([1, 4000]));
   const entries = makeEntries(random, 400, keyOf, () => (random.chance(0.1) ? 600_000 : random.below(50)));
   await withRunSet('oldest first', undefined, async (set) => {
-    const stripes = await cutIntoStripes(writeRuns(entries, set.newTarget(), 2 ** 21), evenCuts(3));
+    const stripes = await cutIntoStripes(writeRuns(entries, set.newTarget(), 2 ** 21), evenShares(3));
     assertSorted(t, readStripes(t, stripes), entries, 'oldest first');
   });
 });
@@ -120,8 +124,8 @@ test('stripes share out skewed keys evenly', async (t) => {
   const keyOf = (random) => (random.chance(0.95) ? `aaaaaaaa${random.text(8)}` : random.text(16));
   const entries = makeEntries(new Random(SEED), 40_000, keyOf);
   await withRunSet('oldest first', undefined, async (set) => {
-    const stripes = await cutIntoStripes(writeRuns(entries, set.newTarget(), 200_000), evenCuts(4));
-    const shares = stripes.map((stripe) => readStripes(t, [stripe]).length / entries.length);
+    const stripes = await cutIntoStripes(writeRuns(entries, set.newTarget(), 200_000), evenShares(4));
+    const shares = stripes.toReversed().map((stripe) => readStripes(t, [stripe]).length / entries.length);
     t.true(shares.length === 4 && shares.every((share) => share > 0.18 && share < 0.32), String(shares));
   });
 });
