@@ -1,4 +1,6 @@
 import { receiveMessageOnPort } from 'node:worker_threads';
+import { ownedCopy } from '../types/bytes.js';
+import { GuestCommitter } from './commit/guest-committer.js';
 import type { Engine } from './engine.js';
 import type { HostServices } from './host-services.js';
 import { Snapshots } from './read/snapshots.js';
@@ -30,8 +32,13 @@ export function attachEngine(link: LinkData): Engine {
   };
 
   const channel = new Channel(link.calls, {});
+  const bulletin = new Bulletin(link.setup.bulletin);
+  const snapshots = new Snapshots(bulletin, link.pins, latestVersion);
+  const askHost: HostServices['commit'] = (request, signal) =>
+    channel.call('commit', { ...request, rows: ownedCopy(request.rows) }, signal);
+  const guest = link.guest && new GuestCommitter(link.guest, bulletin, snapshots, askHost);
   const host: HostServices = {
-    commit: (request, signal) => channel.call('commit', request, signal),
+    commit: guest?.commit.bind(guest) ?? askHost,
     reserve: (tableIds, signal) => channel.call('reserve', tableIds, signal),
     release: (id) => channel.call('release', id),
     catchUp: () => channel.call('catchUp', undefined),
@@ -39,8 +46,6 @@ export function attachEngine(link: LinkData): Engine {
     compact: () => channel.call('compact', undefined),
     verifyLog: () => channel.call('verifyLog', undefined),
   };
-  const bulletin = new Bulletin(link.setup.bulletin);
-  const snapshots = new Snapshots(bulletin, link.pins, latestVersion);
   const context = {
     segments: openSegmentStore(link.setup, () => snapshots.current.server),
     pool: poolOver((call, signal) => channel.call('run', call, signal), link.parallelism),

@@ -119,6 +119,7 @@ export class EngineHost {
       {
         services: keeper,
         publisher: follower.publisher,
+        lender: keeper.committer.lender,
         runTask,
         commit: (request, signal) => keeper.committer.commit(request, signal),
         catchUp: () => this.catchingUp.call(),
@@ -138,12 +139,12 @@ export class EngineHost {
   }
 
   status(): EngineStatus {
-    const { position, state, memtables } = this.follower.replica;
+    const { state, memtables } = this.follower.replica;
     const { committer, maintainer, collector, problem } = this.keeper;
     const runs = [...state.trees.values()].flat();
     const segments = runs.flatMap((run) => run.segments);
     return {
-      logPosition: position,
+      logPosition: this.follower.publisher.bulletin.position,
       commits: committer.commitCount,
       conflicts: committer.conflictCount,
       waitingCommits: committer.waitingCount,

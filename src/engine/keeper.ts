@@ -64,7 +64,7 @@ export class Keeper implements HostServices {
   /** Why this server cannot take writes, if it cannot. */
   get problem(): string | undefined {
     return this.membership === undefined
-      ? (this.committer.failure?.message ?? this.maintainer.problem)
+      ? (this.committer.failure?.message ?? this.follower.log.failure ?? this.maintainer.problem)
       : this.survey?.problem;
   }
 

@@ -20,6 +20,10 @@ export type AppendResult =
 export interface CommitLog {
   /** Present when other servers share the log. */
   readonly cluster?: Cluster;
+  /** Present when other threads of this process may append, through a `GuestLog`. */
+  readonly guestPass?: GuestPass;
+  /** Why no thread can append any more, once that is so. */
+  readonly failure?: string;
 
   readCheckpoint(): Promise<Checkpoint | undefined>;
   /** The entries from `from` on, at least as far as the head was when the call began. Throws LogTrimmed. */
@@ -32,6 +36,14 @@ export interface CommitLog {
   /** Also trims the entries that the checkpoint makes needless. */
   writeCheckpoint(checkpoint: Checkpoint): Promise<void>;
   close(): Promise<void>;
+}
+
+/** Plain data. */
+export interface GuestPass {
+  readonly tail: SharedArrayBuffer;
+  readonly fileBytes: number;
+  /** For messages. */
+  readonly path: string;
 }
 
 /** Hints about the other servers. Safety never rests on them: that comes from `append` alone. */

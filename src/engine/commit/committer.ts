@@ -1,13 +1,13 @@
 import { isOutcomeUnknown } from '../../log/unknown-outcome.js';
 import type { SegmentStore } from '../../storage/segment-store.js';
-import { memoryOf } from '../../types/bytes.js';
 import { SqlError, SqlState } from '../../types/sql-error.js';
 import type { Follower } from '../state/follower.js';
-import { forEachRecord } from '../state/serialization.js';
 import { applyChange, type Change, type State } from '../state/state.js';
 import type { CommitOutcome, CommitRequest } from './commit-request.js';
-import { EntryDraft } from './entry-draft.js';
-import { type ParsedRequest, validate } from './validation.js';
+import { EntryDraft, type MemtableRoom, memtableRoom } from './entry-draft.js';
+import { Lender } from './lender.js';
+import { type ParsedRequest, parseRequest } from './parsed-request.js';
+import { validate } from './validation.js';
 
 interface Waiter<T> {
   resolve(result: T): void;
@@ -20,6 +20,7 @@ interface WaitingCommit extends Waiter<CommitOutcome> {
   readonly behind: readonly string[];
   /** Asked for only if the commit is held back. */
   readonly signal: () => AbortSignal | undefined;
+  isHeld: boolean;
 }
 
 /** Changes made by the engine itself. `decide` sees the state that they would follow, and may decline with none. */
@@ -38,10 +39,11 @@ export interface CommitterOptions {
  * once that is durable and visible. If another server moved the head, it catches up and starts again.
  */
 export class Committer {
-  commitCount = 0;
+  readonly lender: Lender;
   conflictCount = 0;
   /** Why the last append failed, if it did. */
   failure: Error | undefined;
+  private ownCommitCount = 0;
   private commits: WaitingCommit[] = [];
   private proposals: WaitingProposal[] = [];
   private round: Promise<void> | undefined;
@@ -52,7 +54,13 @@ export class Committer {
     private readonly follower: Follower,
     private readonly store: SegmentStore,
     private readonly options: CommitterOptions,
-  ) {}
+  ) {
+    this.lender = new Lender(follower, () => this.wake());
+  }
+
+  get commitCount(): number {
+    return this.ownCommitCount + this.lender.commitCount;
+  }
 
   get waitingCount(): number {
     return this.commits.length;
@@ -61,8 +69,9 @@ export class Committer {
   /** An abort withdraws the request if it is being held back. */
   commit(request: CommitRequest, signal: () => AbortSignal | undefined): Promise<CommitOutcome> {
     return new Promise((resolve, reject) => {
-      const parsed = parse(request);
-      this.commits.push({ request: parsed, behind: this.reservationsAhead(parsed), signal, resolve, reject });
+      const parsed = parseRequest(request);
+      const behind = this.reservationsAhead(parsed);
+      this.commits.push({ request: parsed, behind, signal, isHeld: false, resolve, reject });
       this.wake();
     });
   }
@@ -79,7 +88,7 @@ export class Committer {
   wake(): void {
     this.isDue = true;
     this.round ??= new Promise((resolve) => setImmediate(resolve))
-      .then(() => this.appendEntry())
+      .then(() => this.takeTurn())
       .then(() => {
         this.round = undefined;
         if (this.isDue && this.commits.length + this.proposals.length > 0) this.wake();
@@ -97,10 +106,30 @@ export class Committer {
     while (this.round !== undefined) await this.round;
   }
 
+  private async takeTurn(): Promise<void> {
+    const { follower, lender } = this;
+    try {
+      await lender.recall();
+      await this.appendEntry();
+    } catch (error) {
+      this.failure = error as Error;
+      for (const waiter of [...this.commits.splice(0), ...this.proposals.splice(0)]) waiter.reject(error);
+    }
+    // Guests must not overtake a commit that is being held back, nor write when the host would not.
+    const { members, reservations } = follower.replica.state;
+    const isHealthy = !this.isClosed && this.failure === undefined && members.includes(follower.server);
+    const isFree = reservations.length === 0 && !this.commits.some(({ isHeld }) => isHeld);
+    lender.lend(isHealthy && isFree ? this.memtableRoom() : undefined);
+  }
+
+  private memtableRoom(): MemtableRoom | undefined {
+    return memtableRoom(this.follower.replica, this.options.memtableBytes);
+  }
+
   private async appendEntry(): Promise<void> {
     this.isDue = false;
     const { replica } = this.follower;
-    const draft = new EntryDraft(replica, this.options.memtableBytes);
+    const draft = new EntryDraft(this.memtableRoom());
     const proposals = this.takeProposals(draft);
     const commits = this.takeCommits(draft);
     if (draft.isEmpty) return;
@@ -109,7 +138,7 @@ export class Committer {
       const isAppended = await this.follower.append(replica.position, draft.payload());
       this.failure = undefined;
       if (isAppended) {
-        this.commitCount += commits.length;
+        this.ownCommitCount += commits.length;
         for (const commit of commits) commit.resolve('committed');
         for (const proposal of proposals) proposal.resolve(true);
       } else {
@@ -184,6 +213,7 @@ export class Committer {
     const signal = commit.signal();
     signal?.throwIfAborted();
     signal?.addEventListener('abort', this.wakeOnAbort, { once: true });
+    commit.isHeld = true;
     this.commits.push(commit);
   }
 
@@ -195,15 +225,4 @@ export class Committer {
     const tableIds = treeIds.map((treeId) => catalog.relationOfTree(treeId)?.table.id);
     return reservations.filter((other) => other.tableIds.some((id) => tableIds.includes(id))).map(({ id }) => id);
   }
-}
-
-function parse({ snapshot, checkedThrough, rows, structure, reservation }: CommitRequest): ParsedRequest {
-  const { view } = memoryOf(rows);
-  const records: [number, number][] = [];
-  const treeIds = structure === undefined ? [] : [...new Set(structure.runs.map(({ treeId }) => treeId))];
-  forEachRecord(view, 0, rows.length, (treeId, record) => {
-    records.push([treeId, record]);
-    if (treeIds[treeIds.length - 1] !== treeId) treeIds.push(treeId);
-  });
-  return { snapshot, checkedThrough, rows, structure, reservation, view, records, treeIds };
 }

@@ -1,30 +1,45 @@
-import { MAX_ENTRY_OVERHEAD_BYTES } from '../../storage/memtable/memtable.js';
+import { MAX_ENTRY_OVERHEAD_BYTES, type Memtable } from '../../storage/memtable/memtable.js';
 import { keyEnd, keyStart } from '../../storage/record.js';
 import { hashBytes } from '../../types/bytes.js';
 import type { Replica } from '../state/replica.js';
 import { encodePayload } from '../state/serialization.js';
 import type { Change } from '../state/state.js';
-import type { ParsedRequest } from './validation.js';
+import type { ParsedRequest } from './parsed-request.js';
 
 const MAX_ENTRY_ROWS_BYTES = 768 * 1024;
 /** Bounds what recovery must replay, and what a shared log must hold, when entries are small. */
 const MAX_ENTRIES_PER_MEMTABLE = 50_000;
 
+/** How much more the active memtable may take before it must be sealed. */
+export interface MemtableRoom {
+  readonly memtable: Memtable;
+  readonly bytes: number;
+  readonly entries: number;
+}
+
+/** Undefined if no memtable is active. One is sealed once it would pass `memtableBytes`. */
+export function memtableRoom({ activeMemtable, position }: Replica, memtableBytes: number): MemtableRoom | undefined {
+  if (activeMemtable === undefined) return undefined;
+  const { memtable, logBytes, firstPosition } = activeMemtable;
+  return {
+    memtable,
+    bytes: memtableBytes - Math.max(memtable.usedBytes, logBytes),
+    entries: firstPosition + MAX_ENTRIES_PER_MEMTABLE - position,
+  };
+}
+
 /** The next log entry, as commits are added to it. */
 export class EntryDraft {
   readonly changes: Change[] = [];
-  private readonly requests: ParsedRequest[] = [];
+  /** The most that its rows can take of a memtable. */
+  arenaBytes = 0;
+  readonly requests: ParsedRequest[] = [];
   private rowsBytes = 0;
-  private arenaBytes = 0;
   private seals = false;
   /** Hashes of the keys of all requests but the last, which saves hashing any when an entry has one request. */
   private keyHashes: Set<number> | undefined;
 
-  /** The active memtable is sealed once it would pass `memtableBytes`. */
-  constructor(
-    private readonly replica: Replica,
-    private readonly memtableBytes: number,
-  ) {}
+  constructor(private readonly room: MemtableRoom | undefined) {}
 
   get isEmpty(): boolean {
     return this.requests.length === 0 && this.changes.length === 0;
@@ -44,15 +59,11 @@ export class EntryDraft {
 
   /** Whether adding the request would seal a memtable. */
   sealsFor(request: ParsedRequest): boolean {
-    const active = this.replica.activeMemtable;
-    if (active === undefined) return false;
+    const { room } = this;
+    if (room === undefined) return false;
     // Layers are ordered by position, so a memtable must not hold a tree's rows from both sides of a run.
-    if (request.structure?.runs.some(({ treeId }) => active.memtable.head(treeId) !== 0)) return true;
-    const usedBytes = Math.max(active.memtable.usedBytes, active.logBytes);
-    return (
-      usedBytes + this.arenaBytes + arenaBytesOf(request) > this.memtableBytes ||
-      this.replica.position - active.firstPosition >= MAX_ENTRIES_PER_MEMTABLE
-    );
+    if (request.structure?.runs.some(({ treeId }) => room.memtable.head(treeId) !== 0)) return true;
+    return this.arenaBytes + arenaBytesOf(request) > room.bytes || room.entries <= 0;
   }
 
   add(request: ParsedRequest): void {

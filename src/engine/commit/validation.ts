@@ -1,7 +1,7 @@
 // The first committer wins: a request is checked against everything applied since its snapshot.
 
 import { isDeepStrictEqual } from 'node:util';
-import { recordOf } from '../../storage/memtable/memtable.js';
+import { type Memtable, recordOf } from '../../storage/memtable/memtable.js';
 import { keyEnd, keyStart } from '../../storage/record.js';
 import { RunLayer } from '../../storage/segment/run-layer.js';
 import type { SegmentStore } from '../../storage/segment-store.js';
@@ -9,21 +9,14 @@ import { ByteWriter } from '../../types/byte-writer.js';
 import type { Catalog } from '../catalog/catalog.js';
 import { writerOf } from '../segment-names.js';
 import type { Replica } from '../state/replica.js';
-import type { CommitOutcome, CommitRequest, StructuralChanges } from './commit-request.js';
+import type { CommitOutcome, StructuralChanges } from './commit-request.js';
+import type { ParsedRequest } from './parsed-request.js';
 
 type Verdict = Exclude<CommitOutcome, 'committed'> | 'valid';
 
 /** The most recent rows that the host looks up in a request's runs, while every other commit waits. */
 const MAX_PROBES = 2000;
 const NO_FIELDS = { schema: [], fields: [] };
-
-/** A request with what the host has worked out about its rows. */
-export interface ParsedRequest extends CommitRequest {
-  readonly view: DataView;
-  /** For each record, its tree and its offset in `view`. */
-  readonly records: readonly (readonly [treeId: number, record: number])[];
-  readonly treeIds: readonly number[];
-}
 
 export function validate(request: ParsedRequest, replica: Replica, store: SegmentStore): Verdict {
   const { snapshot, checkedThrough, structure } = request;
@@ -39,7 +32,7 @@ export function validate(request: ParsedRequest, replica: Replica, store: Segmen
   }
   if (structure?.unchangedTrees.some((treeId) => lastWrite(treeId, replica) > snapshot)) return 'conflict';
   if (request.treeIds.some((treeId) => (replica.writtenToRunsAt.get(treeId) ?? 0) > checkedThrough)) return 'unchecked';
-  if (meetsRecentRow(request, replica)) return 'conflict';
+  if (replica.memtables.some(({ memtable }) => meetsRecentRow(request, memtable))) return 'conflict';
   return structure === undefined ? 'valid' : validateRuns(structure, checkedThrough, replica, store);
 }
 
@@ -66,14 +59,13 @@ function lastWrite(treeId: number, replica: Replica): number {
   return position;
 }
 
-function meetsRecentRow({ view, records, checkedThrough }: ParsedRequest, replica: Replica): boolean {
-  for (const { memtable } of replica.memtables) {
-    for (const [treeId, record] of records) {
-      const head = memtable.head(treeId);
-      if (head === 0 || memtable.newestPosition(head) <= checkedThrough) continue;
-      const node = memtable.find(head, view, keyStart(record), keyEnd(view, record), Number.POSITIVE_INFINITY);
-      if (node !== 0 && memtable.position(node) > checkedThrough) return true;
-    }
+/** Only the memtable's writer may ask. */
+export function meetsRecentRow({ view, records, checkedThrough }: ParsedRequest, memtable: Memtable): boolean {
+  for (const [treeId, record] of records) {
+    const head = memtable.head(treeId);
+    if (head === 0 || memtable.newestPosition(head) <= checkedThrough) continue;
+    const node = memtable.find(head, view, keyStart(record), keyEnd(view, record), Number.POSITIVE_INFINITY);
+    if (node !== 0 && memtable.position(node) > checkedThrough) return true;
   }
   return false;
 }

@@ -24,6 +24,8 @@ export class Replica {
 
   /** What happened after this position is known well enough to validate commits. */
   readonly historyStart: number = 0;
+  /** Every entry after this position held only rows. */
+  changedAt = 0;
   /** When each object of the catalog last changed. */
   readonly definedAt = new Map<number, number>();
   /** The newest write to each tree that is no longer, or never was, in a memtable. */
@@ -35,7 +37,7 @@ export class Replica {
   ) {
     if (checkpoint === undefined) return;
     this.position = checkpoint.replayFrom - 1;
-    this.historyStart = checkpoint.position;
+    this.historyStart = this.changedAt = checkpoint.position;
     this.state = decodeManifest(checkpoint.manifest);
   }
 
@@ -62,14 +64,20 @@ export class Replica {
       // The checkpoint has the effect of its own entries already, except on the memtables.
       else if (position > this.historyStart) this.applyChange(change, position);
     }
+    if (changes.length > 0) this.changedAt = Math.max(this.changedAt, position);
     if (rowsStart < bytes.length) {
       const { memtable } = this.activeMemtable ?? this.addMemtable(position);
       forEachRecord(view, rowsStart, bytes.length, (treeId, record) => memtable.insert(treeId, position, view, record));
     }
-    const active = this.activeMemtable;
-    if (active !== undefined) active.logBytes += bytes.length;
-    this.position = position;
+    this.advance(position, bytes.length);
     return changes;
+  }
+
+  /** Moves past entries, of `logBytes` in all, whose rows are in the active memtable already. */
+  advance(position: number, logBytes: number): void {
+    const active = this.activeMemtable;
+    if (active !== undefined) active.logBytes += logBytes;
+    this.position = position;
   }
 
   private applyChange(change: Change, position: number): void {

@@ -1,6 +1,7 @@
 import { MessageChannel, type MessagePort } from 'node:worker_threads';
 import { SqlError, SqlState } from '../../types/sql-error.js';
 import type { CommitOutcome, CommitRequest } from '../commit/commit-request.js';
+import type { GuestData, Lender } from '../commit/lender.js';
 import type { HostServices } from '../host-services.js';
 import type { Publisher } from '../state/publisher.js';
 import { diffVersions } from '../state/version.js';
@@ -14,6 +15,8 @@ export interface LinkData {
   readonly calls: MessagePort;
   readonly versions: MessagePort;
   readonly pins: Int32Array;
+  /** Absent if only the host can append to the log. */
+  readonly guest: GuestData | undefined;
   readonly parallelism: number;
   readonly transactionBytes: number;
   readonly isClustered: boolean;
@@ -31,15 +34,20 @@ export interface EngineLink {
 export interface LinkHost {
   readonly services: HostServices;
   readonly publisher: Publisher;
+  readonly lender: Lender;
   readonly runTask: TaskRunner;
   commit(request: CommitRequest, signal: () => AbortSignal): Promise<CommitOutcome>;
   catchUp(): Promise<void>;
 }
 
-export function createLink(host: LinkHost, settings: Omit<LinkData, 'calls' | 'versions' | 'pins'>): EngineLink {
+export function createLink(
+  host: LinkHost,
+  settings: Omit<LinkData, 'calls' | 'versions' | 'pins' | 'guest'>,
+): EngineLink {
   const { services } = host;
   const calls = new MessageChannel();
   const versions = new MessageChannel();
+  const guest = host.lender.invite();
   const reservations = new Set<string>();
   const subscription = host.publisher.subscribe((version, previous) => {
     versions.port1.postMessage(diffVersions(previous, version));
@@ -62,9 +70,10 @@ export function createLink(host: LinkHost, settings: Omit<LinkData, 'calls' | 'v
     verifyLog: () => services.verifyLog(),
   });
   return {
-    data: { ...settings, calls: calls.port2, versions: versions.port2, pins: subscription.pins },
+    data: { ...settings, calls: calls.port2, versions: versions.port2, pins: subscription.pins, guest },
     transfer: [calls.port2, versions.port2],
     async release() {
+      if (guest !== undefined) host.lender.forget(guest);
       // The thread's tasks may still be reading what its snapshots hold.
       await channel.close(new SqlError(SqlState.adminShutdown, 'the thread that asked has gone'));
       subscription.cancel();

@@ -4,7 +4,6 @@ import { Tree } from '../../storage/merge/tree.js';
 import type { SegmentInfo } from '../../storage/segment-info.js';
 import type { SegmentStore } from '../../storage/segment-store.js';
 import { ByteWriter } from '../../types/byte-writer.js';
-import { ownedCopy } from '../../types/bytes.js';
 import { SqlError, SqlState } from '../../types/sql-error.js';
 import type { Catalog, CatalogChange } from '../catalog/catalog.js';
 import type { Index, Table } from '../catalog/schema.js';
@@ -190,9 +189,7 @@ export class SnapshotTransaction implements Transaction, RowTarget {
       return undefined;
     sections.length = 0;
     writes?.writeSections(sections, this.catalog);
-    return sections.length > MAX_LOGGED_ROWS_BYTES
-      ? undefined
-      : this.request(ownedCopy(sections.bytes, 0, sections.length), []);
+    return sections.length > MAX_LOGGED_ROWS_BYTES ? undefined : this.request(Buffer.from(sections.written()), []);
   }
 
   private async largeRequest(): Promise<CommitRequest> {

@@ -2,11 +2,11 @@ import { type Directory, readWholeFile, syncExistingFile, writeWholeFile } from 
 import { damaged } from '../../storage/files/format.js';
 import { SqlError, SqlState } from '../../types/sql-error.js';
 import { decodeCheckpoint, encodeCheckpoint } from '../checkpoint-format.js';
-import type { AppendResult, Checkpoint, CommitLog, LogEntry } from '../commit-log.js';
+import type { AppendResult, Checkpoint, CommitLog, GuestPass, LogEntry } from '../commit-log.js';
 import { FRAME_ID_BYTES } from '../frame.js';
-import { unknownOutcome } from '../unknown-outcome.js';
 import { readLogFile } from './log-file-reader.js';
 import { LogFileWriter } from './log-file-writer.js';
+import { LogTail } from './log-tail.js';
 
 const FILE_NAME = /^(\d{12})\.(log|checkpoint)$/;
 
@@ -26,12 +26,12 @@ interface LogFileSpan {
  * A process never appends to a file that it did not create, so a torn end is never written over.
  */
 export class FileLog implements CommitLog {
-  private head = 0;
+  private readonly tail = new LogTail();
   private files: LogFileSpan[] = [];
   private checkpoints: string[] = [];
   private lastFileNumber = 0;
   private writer: LogFileWriter | undefined;
-  private failure: SqlError | undefined;
+  private isClosed = false;
 
   private constructor(
     private readonly directory: Directory,
@@ -44,6 +44,14 @@ export class FileLog implements CommitLog {
     return log;
   }
 
+  get guestPass(): GuestPass {
+    return { tail: this.tail.buffer, fileBytes: this.options.fileBytes, path: this.directory.pathOf('') };
+  }
+
+  get failure(): string | undefined {
+    return this.tail.failure;
+  }
+
   async readCheckpoint(): Promise<Checkpoint | undefined> {
     const name = this.checkpoints.at(-1);
     if (name === undefined) return undefined;
@@ -53,12 +61,15 @@ export class FileLog implements CommitLog {
   }
 
   async *read(from: number): AsyncGenerator<LogEntry> {
-    const { head } = this;
+    const { head } = this.tail;
     // Each file is read whole before anything is yielded, and the list is consulted afresh, so trimming cannot interfere.
     for (let next = from; next <= head; ) {
       const file = this.files.findLast(({ firstPosition }) => firstPosition <= next);
       if (file === undefined) return;
-      const entries = readLogFile(this.directory, file.name)?.entries.slice(next - file.firstPosition) ?? [];
+      // What lies past the tail may be changing under a guest's hand.
+      const isOpen = this.writer !== undefined && file === this.files.at(-1);
+      const read = readLogFile(this.directory, file.name, isOpen ? this.tail.sizeBytes : undefined);
+      const entries = read?.entries.slice(next - file.firstPosition) ?? [];
       if (entries.length === 0) throw damaged(this.directory.pathOf(file.name), `it lacks entry ${next}`);
       yield* entries;
       next += entries.length;
@@ -66,22 +77,17 @@ export class FileLog implements CommitLog {
   }
 
   async append(expectedHead: number, payload: Uint8Array): Promise<AppendResult> {
-    if (this.failure !== undefined) throw this.failure;
-    if (expectedHead !== this.head) return { kind: 'behind', entries: [] };
-    const isRoomy = this.writer !== undefined && this.writer.sizeBytes < this.options.fileBytes;
-    const writer = isRoomy && this.writer ? this.writer : await this.beginFile();
-    writer.makeRoom(payload.length);
-    try {
-      await writer.append(this.head + 1, payload);
-    } catch (error) {
-      // The kernel may have dropped the unsynced pages, and would report a second sync as a success.
-      const cause = `the commit log could not be written (${(error as Error).message})`;
-      this.failure = new SqlError(SqlState.ioError, `writes have stopped because ${cause}`, {
+    const { head, sizeBytes, failure } = this.tail;
+    if (this.isClosed) throw new SqlError(SqlState.adminShutdown, 'the database is closed');
+    if (failure !== undefined) {
+      throw new SqlError(SqlState.ioError, `writes have stopped because ${failure}`, {
         hint: 'Mend the disk, then restart the server. Reads go on meanwhile.',
       });
-      throw unknownOutcome(cause);
     }
-    this.head++;
+    if (expectedHead !== head) return { kind: 'behind', entries: [] };
+    const writer = (sizeBytes < this.options.fileBytes && this.writer) || (await this.beginFile());
+    writer.makeRoom(payload.length);
+    await writer.append(payload);
     return { kind: 'appended' };
   }
 
@@ -95,7 +101,7 @@ export class FileLog implements CommitLog {
   async close(): Promise<void> {
     this.writer?.close();
     this.writer = undefined;
-    this.failure = new SqlError(SqlState.adminShutdown, 'the database is closed');
+    this.isClosed = true;
   }
 
   private async recover(): Promise<void> {
@@ -115,8 +121,11 @@ export class FileLog implements CommitLog {
       replayFrom,
       broken.at(-1),
     );
-    if (this.head < (checkpoint?.position ?? 0) || (this.files.length === 0 && broken.length > 0)) {
-      throw damaged(this.directory.pathOf(this.files.at(-1)?.name ?? ''), `the log ends early, at entry ${this.head}`);
+    if (this.tail.head < (checkpoint?.position ?? 0) || (this.files.length === 0 && broken.length > 0)) {
+      throw damaged(
+        this.directory.pathOf(this.files.at(-1)?.name ?? ''),
+        `the log ends early, at entry ${this.tail.head}`,
+      );
     }
 
     // What a killed process left in the page cache is about to be relied on.
@@ -136,16 +145,16 @@ export class FileLog implements CommitLog {
         unborn.push(name);
         continue;
       }
-      const expected = Math.max(replayFrom, this.head + 1);
+      const expected = Math.max(replayFrom, this.tail.head + 1);
       if (file.firstPosition > expected) {
         const culprit = brokenCheckpoint ?? unborn.at(-1) ?? this.files.at(-1)?.name ?? name;
         throw damaged(this.directory.pathOf(culprit), `the log lacks entries ${expected} to ${file.firstPosition - 1}`);
       }
-      if (file.firstPosition <= this.head) {
+      if (file.firstPosition <= this.tail.head) {
         throw damaged(this.directory.pathOf(name), `it repeats entry ${file.firstPosition}, so two servers wrote here`);
       }
       this.files.push({ name, firstPosition: file.firstPosition });
-      this.head = file.firstPosition + file.entries.length - 1;
+      this.tail.moveTo(file.firstPosition + file.entries.length - 1, 0);
     }
     return unborn;
   }
@@ -157,10 +166,10 @@ export class FileLog implements CommitLog {
   private async beginFile(): Promise<LogFileWriter> {
     const name = this.newName('log');
     const salt = Uint8Array.from({ length: FRAME_ID_BYTES }, () => 1 + this.options.random() * 255);
-    const writer = await LogFileWriter.create(this.directory, name, this.head + 1, salt);
+    const writer = await LogFileWriter.create(this.directory, name, this.tail, salt);
     this.writer?.close();
     this.writer = writer;
-    this.files.push({ name, firstPosition: this.head + 1 });
+    this.files.push({ name, firstPosition: this.tail.head + 1 });
     return writer;
   }
 

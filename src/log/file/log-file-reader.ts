@@ -12,9 +12,9 @@ export interface LogFile {
 }
 
 /** Undefined for a file whose creation a crash cut short. A torn last entry is left out. */
-export function readLogFile(directory: Directory, name: string): LogFile | undefined {
+export function readLogFile(directory: Directory, name: string, sizeBytes?: number): LogFile | undefined {
   const path = directory.pathOf(name);
-  const bytes = readWholeFile(directory, name);
+  const bytes = readWholeFile(directory, name).subarray(0, sizeBytes);
   const header = hasSignature(bytes, LOG_FORMAT, path) ? readFrame(bytes, SIGNATURE_BYTES) : undefined;
   if (header === undefined) {
     if (bytes.length <= SIGNATURE_BYTES + FRAME_HEADER_BYTES) return undefined;

@@ -13,46 +13,48 @@
 import type { Directory, WritableFile } from '../../storage/files/file-system.js';
 import { type FileFormat, signatureOf } from '../../storage/files/format.js';
 import { ByteWriter } from '../../types/byte-writer.js';
+import type { SqlError } from '../../types/sql-error.js';
 import { FRAME_HEADER_BYTES, writeFrame } from '../frame.js';
+import { unknownOutcome } from '../unknown-outcome.js';
+import type { LogTail } from './log-tail.js';
 
 export const LOG_FORMAT: FileFormat = { name: 'log', magic: 'JLOG', version: 1 };
 
 const NO_PAYLOAD = new Uint8Array(0);
 const ZEROS = Buffer.alloc(256 * 1024);
-/** While syncs are quicker than this, waiting for one in place delays the thread's other work by little. */
-const QUICK_SYNC_MS = 1;
+const frames = new ByteWriter();
 
+/** Appends to the file that a tail describes. */
 export class LogFileWriter {
-  private readonly buffer = new ByteWriter();
-  private allocatedBytes = 0;
-  private lastSyncMs = 0;
-  sizeBytes = 0;
-
-  private constructor(
+  constructor(
     private readonly file: WritableFile,
-    private readonly salt: Uint8Array,
+    private readonly tail: LogTail,
   ) {}
 
-  /** Resolves once the file and its header are durable. */
-  static async create(
-    directory: Directory,
-    name: string,
-    firstPosition: number,
-    salt: Uint8Array,
-  ): Promise<LogFileWriter> {
-    const writer = new LogFileWriter(directory.create(name), salt);
+  /** Begins the file for the entries after the tail's head, and moves the tail to it once it is durable. */
+  static async create(directory: Directory, name: string, tail: LogTail, salt: Uint8Array): Promise<LogFileWriter> {
+    const header = new ByteWriter();
+    header.append(signatureOf(LOG_FORMAT));
+    writeFrame(header, tail.head + 1, salt, NO_PAYLOAD);
+    const file = directory.create(name);
     try {
-      writer.buffer.append(signatureOf(LOG_FORMAT));
-      writer.writeFrame(firstPosition, NO_PAYLOAD);
-      writer.sizeBytes = writer.allocatedBytes = signatureOf(LOG_FORMAT).length + FRAME_HEADER_BYTES;
-      await writer.file.sync();
+      file.write(header.written(), 0);
+      await file.sync();
       await directory.sync();
-      return writer;
     } catch (error) {
-      writer.close();
+      file.close();
       await directory.remove(name).catch(() => {});
       throw error;
     }
+    tail.salt.set(salt);
+    tail.descriptor = file.descriptor ?? 0;
+    tail.allocatedBytes = header.length;
+    tail.moveTo(tail.head, header.length);
+    return new LogFileWriter(file, tail);
+  }
+
+  hasRoom(payloadBytes: number): boolean {
+    return this.tail.sizeBytes + payloadBytes + 2 * FRAME_HEADER_BYTES <= this.tail.allocatedBytes;
   }
 
   /**
@@ -60,32 +62,60 @@ export class LogFileWriter {
    * and a full disk shows here, where it harms nothing.
    */
   makeRoom(payloadBytes: number): void {
-    while (this.allocatedBytes < this.sizeBytes + payloadBytes + 2 * FRAME_HEADER_BYTES) {
-      const zeros = ZEROS.subarray(0, Math.max(4096, this.allocatedBytes));
-      this.file.write(zeros, this.allocatedBytes);
-      this.allocatedBytes += zeros.length;
+    const { tail } = this;
+    while (!this.hasRoom(payloadBytes)) {
+      const zeros = ZEROS.subarray(0, Math.max(4096, tail.allocatedBytes));
+      this.file.write(zeros, tail.allocatedBytes);
+      tail.allocatedBytes += zeros.length;
     }
   }
 
-  /** Call `makeRoom` first. If it throws, nothing more may be written. */
-  async append(position: number, payload: Uint8Array): Promise<void> {
-    this.writeFrame(position, payload);
-    const startedAtMs = performance.now();
-    if (this.lastSyncMs < QUICK_SYNC_MS) this.file.syncBlocking();
-    else await this.file.sync();
-    this.lastSyncMs = performance.now() - startedAtMs;
-    this.sizeBytes += FRAME_HEADER_BYTES + payload.length;
-    this.writeFrame(position + 1, NO_PAYLOAD);
+  /** There must be room. If it throws, the outcome is unknown and the tail has failed. */
+  async append(payload: Uint8Array): Promise<void> {
+    if (this.tail.isQuick) return this.appendBlocking(payload);
+    try {
+      this.writeNextFrame(payload);
+      const startedAtMs = performance.now();
+      await this.file.sync();
+      this.advance(payload, startedAtMs);
+    } catch (error) {
+      throw this.fail(error);
+    }
+  }
+
+  appendBlocking(payload: Uint8Array): void {
+    try {
+      this.writeNextFrame(payload);
+      const startedAtMs = performance.now();
+      this.file.syncBlocking();
+      this.advance(payload, startedAtMs);
+    } catch (error) {
+      throw this.fail(error);
+    }
   }
 
   close(): void {
     this.file.close();
   }
 
-  private writeFrame(position: number, payload: Uint8Array): void {
-    writeFrame(this.buffer, position, this.salt, payload);
-    const bytes = this.buffer.written();
-    this.buffer.length = 0;
-    this.file.write(bytes, this.sizeBytes);
+  private advance(payload: Uint8Array, syncStartedAtMs: number): void {
+    const { tail } = this;
+    tail.noteSync(performance.now() - syncStartedAtMs);
+    tail.moveTo(tail.head + 1, tail.sizeBytes + FRAME_HEADER_BYTES + payload.length);
+    this.writeNextFrame(NO_PAYLOAD);
+  }
+
+  private writeNextFrame(payload: Uint8Array): void {
+    const { tail } = this;
+    frames.length = 0;
+    writeFrame(frames, tail.head + 1, tail.salt, payload);
+    this.file.write(frames.written(), tail.sizeBytes);
+  }
+
+  /** The kernel may have dropped the unsynced pages, and would report a second sync as a success. */
+  private fail(error: unknown): SqlError {
+    const cause = `the commit log could not be written (${(error as Error).message})`;
+    this.tail.fail(cause);
+    return unknownOutcome(cause);
   }
 }

@@ -36,6 +36,8 @@ interface OpenFile {
 // Node's thread pool would cost ten times the call.
 
 export interface WritableFile extends OpenFile {
+  /** The operating system's, if it has one. Any thread can write through it. */
+  readonly descriptor?: number;
   write(bytes: Uint8Array, position: number): void;
   /** As `sync`, but blocks the thread, which saves two thread wake-ups. */
   syncBlocking(): void;

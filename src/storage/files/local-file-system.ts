@@ -63,11 +63,11 @@ export class LocalDirectory implements Directory {
   }
 
   create(name: string): WritableFile {
-    return new LocalFile(this.pathOf(name), 'wx');
+    return LocalFile.open(this.pathOf(name), 'wx');
   }
 
   open(name: string): ReadableFile {
-    return new LocalFile(this.pathOf(name), 'r');
+    return LocalFile.open(this.pathOf(name), 'r');
   }
 
   list(): Promise<string[]> {
@@ -88,25 +88,25 @@ export class LocalDirectory implements Directory {
   }
 }
 
-class LocalFile implements ReadableFile, WritableFile {
-  private readonly fd: number;
-
+export class LocalFile implements ReadableFile, WritableFile {
   constructor(
+    readonly descriptor: number,
     private readonly path: string,
-    flags: 'r' | 'wx',
-  ) {
-    this.fd = fs.openSync(path, flags, 0o600);
+  ) {}
+
+  static open(path: string, flags: 'r' | 'wx'): LocalFile {
+    return new LocalFile(fs.openSync(path, flags, 0o600), path);
   }
 
   sizeBytes(): number {
-    return fs.fstatSync(this.fd).size;
+    return fs.fstatSync(this.descriptor).size;
   }
 
   read(target: Uint8Array, at: number, length: number, position: number): number {
     let done = 0;
     try {
       while (done < length) {
-        const count = fs.readSync(this.fd, target, at + done, length - done, position + done);
+        const count = fs.readSync(this.descriptor, target, at + done, length - done, position + done);
         if (count === 0) break;
         done += count;
       }
@@ -119,7 +119,7 @@ class LocalFile implements ReadableFile, WritableFile {
   write(bytes: Uint8Array, position: number): void {
     try {
       for (let done = 0; done < bytes.length; ) {
-        done += fs.writeSync(this.fd, bytes, done, bytes.length - done, position + done);
+        done += fs.writeSync(this.descriptor, bytes, done, bytes.length - done, position + done);
       }
     } catch (error) {
       throw this.named(error);
@@ -127,12 +127,12 @@ class LocalFile implements ReadableFile, WritableFile {
   }
 
   sync(): Promise<void> {
-    return fdatasync(this.fd).catch((error) => Promise.reject(this.named(error)));
+    return fdatasync(this.descriptor).catch((error) => Promise.reject(this.named(error)));
   }
 
   syncBlocking(): void {
     try {
-      fs.fdatasyncSync(this.fd);
+      fs.fdatasyncSync(this.descriptor);
     } catch (error) {
       throw this.named(error);
     }
@@ -140,7 +140,7 @@ class LocalFile implements ReadableFile, WritableFile {
 
   close(): void {
     try {
-      fs.closeSync(this.fd);
+      fs.closeSync(this.descriptor);
     } catch {
       // The descriptor is freed even so, and whatever had to be durable was synced before.
     }
