@@ -6,6 +6,7 @@ import type { HostServices } from './host-services.js';
 import { Snapshots } from './read/snapshots.js';
 import { Bulletin } from './state/bulletin.js';
 import { patchVersion, type Version, type VersionUpdate } from './state/version.js';
+import { GatheredCall } from './tasks/gathered-call.js';
 import { poolOver } from './tasks/task-call.js';
 import { ThreadEngine } from './thread-engine.js';
 import { Channel } from './threads/channel.js';
@@ -37,11 +38,12 @@ export function attachEngine(link: LinkData): Engine {
   const askHost: HostServices['commit'] = (request, signal) =>
     channel.call('commit', { ...request, rows: ownedCopy(request.rows) }, signal);
   const guest = link.guest && new GuestCommitter(link.guest, bulletin, snapshots, askHost);
+  const catchingUp = new GatheredCall(() => channel.call('catchUp', undefined));
   const host: HostServices = {
     commit: guest?.commit.bind(guest) ?? askHost,
     reserve: (tableIds, signal) => channel.call('reserve', tableIds, signal),
     release: (id) => channel.call('release', id),
-    catchUp: () => channel.call('catchUp', undefined),
+    catchUp: () => catchingUp.call(),
     flush: () => channel.call('flush', undefined),
     compact: () => channel.call('compact', undefined),
     verifyLog: () => channel.call('verifyLog', undefined),

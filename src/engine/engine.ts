@@ -32,6 +32,13 @@ export interface Engine {
    * Work that keeps losing reserves its tables, so it cannot starve.
    */
   transact<T>(work: (transaction: Transaction) => T | Promise<T>, signal?: AbortSignal): Promise<T>;
+  /** Whether `speculate` would save a catch-up, and is likely to succeed. */
+  readonly maySpeculate: boolean;
+  /**
+   * As one attempt of `transact`, with no `catchUp` before it. `work` must write every row that it
+   * reads, so that its commit proves that it missed nothing. An error proves nothing until after a catch-up.
+   */
+  speculate<T>(work: (transaction: Transaction) => T | Promise<T>, signal?: AbortSignal): Promise<T>;
 
   /** Writes the rows in memory to segments, and makes a checkpoint. */
   flush(): Promise<void>;

@@ -9,11 +9,14 @@ import type { Transaction } from './write/transaction.js';
 /** Work reserves its tables after losing this often, or after losing this much time. */
 const LOSSES_BEFORE_RESERVING = 3;
 const LOST_MS_BEFORE_RESERVING = 50;
+/** Without a quorum a catch-up fails cleanly, where a commit's outcome may be unknown. So only a busy thread speculates. */
+const IN_TOUCH_MS = 100;
 
 /** The engine on any thread. Only its context's `host` and `pool` differ between them. */
 export class ThreadEngine implements Engine {
   readonly pool: TaskPool;
   readonly segments: SegmentStore;
+  private heardAtMs = Number.NEGATIVE_INFINITY;
 
   constructor(
     private readonly context: TransactionContext,
@@ -25,7 +28,11 @@ export class ThreadEngine implements Engine {
   }
 
   catchUp(): Promise<void> | undefined {
-    return this.isClustered ? this.context.host.catchUp() : undefined;
+    return this.isClustered ? this.context.host.catchUp().then(this.noteHeard) : undefined;
+  }
+
+  get maySpeculate(): boolean {
+    return this.isClustered && performance.now() - this.heardAtMs < IN_TOUCH_MS;
   }
 
   catalog(): Catalog {
@@ -42,7 +49,7 @@ export class ThreadEngine implements Engine {
     let reservation: string | undefined;
     try {
       for (let losses = 1; ; losses++) {
-        const transaction = new SnapshotTransaction(this.context, reservation);
+        const transaction = new SnapshotTransaction(this.context, { reservation });
         try {
           const result = await work(transaction);
           await transaction.commit(signal);
@@ -61,6 +68,18 @@ export class ThreadEngine implements Engine {
     }
   }
 
+  async speculate<T>(work: (transaction: Transaction) => T | Promise<T>, signal?: AbortSignal): Promise<T> {
+    const transaction = new SnapshotTransaction(this.context, { isSpeculative: true });
+    try {
+      const result = await work(transaction);
+      await transaction.commit(signal);
+      this.noteHeard();
+      return result;
+    } finally {
+      transaction.rollback();
+    }
+  }
+
   flush(): Promise<void> {
     return this.context.host.flush();
   }
@@ -72,4 +91,8 @@ export class ThreadEngine implements Engine {
   verifyLog(): Promise<void> {
     return this.context.host.verifyLog();
   }
+
+  private readonly noteHeard = (): void => {
+    this.heardAtMs = performance.now();
+  };
 }

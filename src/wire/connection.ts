@@ -76,7 +76,7 @@ export class Connection implements ChannelListener {
   receive(memory: Memory, length: number): void {
     this.observer.received(length);
     this.link.inbox.add(memory, length);
-    this.conversation?.advance();
+    this.conversation?.received();
     this.handshake?.advance();
     this.link.inbox.keep();
   }

@@ -78,6 +78,12 @@ export class Conversation {
     }
   }
 
+  /** Call it when the inbox has more. */
+  received(): void {
+    this.replies.arrivals++;
+    this.advance();
+  }
+
   drained(): void {
     this.replies.drained();
     this.advance();

@@ -24,6 +24,7 @@ export class Replies implements SessionClient {
   session: Pick<Session, 'formatSettings'> = { formatSettings: DEFAULT_FORMAT_SETTINGS };
   /** The data that the running statement has asked the client for. */
   copy: CopyIn | undefined;
+  arrivals = 0;
   private encoder = RowEncoder.of([], ALL_TEXT);
   private wakeWriter: (() => void) | undefined;
 

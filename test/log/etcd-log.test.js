@@ -9,6 +9,7 @@ import { LogTrimmed } from '#dist/log/commit-log.js';
 import { EtcdClient } from '#dist/log/etcd/etcd-client.js';
 import { beneath } from '#dist/log/etcd/etcd-keys.js';
 import { EtcdLog } from '#dist/log/etcd/etcd-log.js';
+import { RANGE } from '#dist/log/etcd/etcd-protocol.js';
 import { ensureCertificate } from '#dist/provision/secrets/issue-certificates.js';
 import { openEngine, TINY } from '../support/engine.js';
 import { ETCD, startEtcd } from '../support/etcd.js';
@@ -236,5 +237,24 @@ if (requires({ etcd: ETCD })) {
     const lone = scratchDirectory();
     mkdirSync(join(lone, 'log'));
     await t.throwsAsync(serverFor(t, ours, lone), { message: /belongs to a lone server/ });
+  });
+
+  test.serial("a client moves to etcd's leader without failing the calls under way", async (t) => {
+    const { members, endpoints } = await etcdFor(t, 3);
+    const leader = members[(await Promise.all(members.map((member) => member.isLeader()))).indexOf(true)];
+    for (let attempt = 0; attempt < 4; attempt++) {
+      const client = new EtcdClient({ endpoints });
+      t.teardown(() => client.close());
+      const read = () => client.call(RANGE, beneath('log'), () => t.fail('a call was cut off'));
+      let hasMoved = false;
+      const moving = client.seekLeader(1).then(() => {
+        hasMoved = true;
+      });
+      while (!hasMoved) await read();
+      await moving;
+      const before = await leader.callCount('Range');
+      await read();
+      t.is(await leader.callCount('Range'), before + 1);
+    }
   });
 }

@@ -30,6 +30,20 @@ test('a winner stands back for those who wrote since its last win, and for those
   t.true(await hasEnded(waiting));
 });
 
+test('a turn comes with as many entries as writers awaited, and goes again if they were not theirs', async (t) => {
+  const turns = new Turns();
+  turns.saw(1, 'b');
+  turns.won(2, 2, new Map([['c', 1000]]));
+  const waiting = turns.wait();
+  turns.heard(3);
+  t.false(await hasEnded(waiting));
+  turns.heard(4);
+  t.true(await hasEnded(waiting));
+  turns.saw(3, 'b');
+  turns.saw(4, 'b');
+  t.false(await hasEnded(turns.wait()));
+});
+
 test('a writer who has fallen silent is waited for once', async (t) => {
   const turns = new Turns();
   turns.saw(1, 'b');

@@ -69,6 +69,20 @@ class Member {
     this.child.kill('SIGCONT');
   }
 
+  async isLeader() {
+    return /^etcd_server_is_leader 1$/m.test(await this.metrics());
+  }
+
+  /** How many calls of a gRPC method it has had. */
+  async callCount(method) {
+    const line = new RegExp(`^grpc_server_started_total{grpc_method="${method}".*} (\\d+)$`, 'm');
+    return Number(line.exec(await this.metrics())[1]);
+  }
+
+  async metrics() {
+    return (await fetch(`${this.clientUrl}/metrics`)).text();
+  }
+
   isHealthy() {
     return fetch(`${this.clientUrl}/health`, { signal: AbortSignal.timeout(2000) }).then(
       ({ ok }) => ok,

@@ -13,6 +13,8 @@ export interface CommitRequest {
   readonly rows: Uint8Array;
   /** Absent from an ordinary commit, which can then share its log entry with others. */
   readonly structure?: StructuralChanges;
+  /** Set if the snapshot may have been behind the log when it was taken. Then only rows may have been logged since. */
+  readonly isSpeculative?: boolean;
   /** The reservation that the transaction runs under. Committing releases it. */
   readonly reservation?: string;
 }

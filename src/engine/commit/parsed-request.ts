@@ -10,7 +10,8 @@ export interface ParsedRequest extends CommitRequest {
   readonly treeIds: readonly number[];
 }
 
-export function parseRequest({ snapshot, checkedThrough, rows, structure, reservation }: CommitRequest): ParsedRequest {
+export function parseRequest(request: CommitRequest): ParsedRequest {
+  const { snapshot, checkedThrough, rows, structure, reservation, isSpeculative } = request;
   const { view } = memoryOf(rows);
   const records: [number, number][] = [];
   const treeIds = structure === undefined ? [] : [...new Set(structure.runs.map(({ treeId }) => treeId))];
@@ -18,5 +19,5 @@ export function parseRequest({ snapshot, checkedThrough, rows, structure, reserv
     records.push([treeId, record]);
     if (treeIds[treeIds.length - 1] !== treeId) treeIds.push(treeId);
   });
-  return { snapshot, checkedThrough, rows, structure, reservation, view, records, treeIds };
+  return { snapshot, checkedThrough, rows, structure, reservation, isSpeculative, view, records, treeIds };
 }

@@ -21,6 +21,7 @@ const NO_FIELDS = { schema: [], fields: [] };
 export function validate(request: ParsedRequest, replica: Replica, store: SegmentStore): Verdict {
   const { snapshot, checkedThrough, structure } = request;
   if (snapshot < replica.historyStart) return 'conflict';
+  if (request.isSpeculative && snapshot < replica.changedAt) return 'conflict';
   const catalog = structure === undefined ? replica.state.catalog : nextCatalog(structure, snapshot, replica);
   if (catalog === undefined) return 'conflict';
 

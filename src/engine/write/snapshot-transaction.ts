@@ -53,7 +53,7 @@ export class SnapshotTransaction implements Transaction, RowTarget {
 
   constructor(
     private readonly context: TransactionContext,
-    private readonly reservation?: string,
+    private readonly terms: Pick<CommitRequest, 'reservation' | 'isSpeculative'> = {},
   ) {
     this.snapshot = context.snapshots.take();
     this.catalog = this.snapshot.version.catalog;
@@ -210,7 +210,8 @@ export class SnapshotTransaction implements Transaction, RowTarget {
       const catalog = changes.map((change) => ({ change, existed: version.catalog.object(change.id) !== undefined }));
       structure = { runs, catalog, unchangedTrees: [...(this.unchangedTrees ?? [])] };
     }
-    return { snapshot: position, checkedThrough: position, rows, structure, reservation: this.reservation };
+    const { reservation, isSpeculative } = this.terms;
+    return { snapshot: position, checkedThrough: position, rows, structure, reservation, isSpeculative };
   }
 
   private async submit(request: CommitRequest, signal: AbortSignal | undefined): Promise<void> {
@@ -220,13 +221,13 @@ export class SnapshotTransaction implements Transaction, RowTarget {
     let ownReservation: string | undefined;
     try {
       for (let rechecks = 0; outcome === 'unchecked'; rechecks++) {
-        if (rechecks === RECHECKS_BEFORE_RESERVING && this.reservation === undefined) {
+        if (rechecks === RECHECKS_BEFORE_RESERVING && request.reservation === undefined) {
           ownReservation = await host.reserve(this.changedTableIds(), signal);
         }
         held.push(snapshots.take());
         if (await this.conflictsBetween(held[0], held[1], signal)) throw lostRace();
         held.shift()?.release();
-        const reservation = this.reservation ?? ownReservation;
+        const reservation = request.reservation ?? ownReservation;
         outcome = await host.commit({ ...request, checkedThrough: held[0].position, reservation }, signal);
       }
     } finally {

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { SqlError, SqlState } from '../../types/sql-error.js';
 import type { EtcdOptions } from './etcd-options.js';
-import { type Method, type Pair, RANGE, type Range } from './etcd-protocol.js';
+import { type Method, type Pair, RANGE, type Range, STATUS } from './etcd-protocol.js';
 import { GrpcConnection, GrpcError, GrpcStatus } from './grpc-connection.js';
 
 /** Long enough for an election, and short enough that a statement without a quorum fails within seconds. */
@@ -26,6 +26,7 @@ export class EtcdClient {
   private member: number;
   /** When the first of the calls began that have all failed since the last answer. */
   private failingSinceMs: number | undefined;
+  private soughtInTerm = 0;
   private isClosed = false;
 
   constructor(private readonly options: EtcdOptions) {
@@ -86,6 +87,26 @@ export class EtcdClient {
       if (error instanceof GrpcError) return undefined;
       throw error;
     }
+  }
+
+  /**
+   * Moves to the leader, once in each term. Any other member only passes calls on, and the
+   * leader confirms the reads of all its callers in one round. It does not fail.
+   */
+  async seekLeader(term: number): Promise<void> {
+    const { endpoints, tls } = this.options;
+    if (term <= this.soughtInTerm || endpoints.length === 1) return;
+    this.soughtInTerm = term;
+    const visit = async (endpoint: string, member: number): Promise<void> => {
+      const connection = new GrpcConnection(endpoint, tls);
+      const status = await connection.call(STATUS, {}, SILENCE_MS).catch(() => undefined);
+      const isLeader = status !== undefined && String(status.leader) === String(status.header.member);
+      if (!isLeader || this.isClosed) return connection.close('it is not the leader');
+      this.connection?.retire();
+      this.connection = connection;
+      this.member = member;
+    };
+    await Promise.all(endpoints.map((endpoint, member) => member !== this.member && visit(endpoint, member)));
   }
 
   close(): void {

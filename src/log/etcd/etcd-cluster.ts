@@ -6,17 +6,23 @@ import { COMPACT, type Int64, LEASE_GRANT, LEASE_KEEP_ALIVE, TXN, WATCH } from '
 /** How long after its last word a server is taken for dead. */
 const LEASE_SECONDS = 5;
 const COMPACT_EVERY_MS = 30_000;
+/** Statements and appends fetch what they need themselves, so a busy log need not be read for each entry. */
+const WAKE_EVERY_MS = 50;
 
 /** Liveness from leases, and wake-ups from a watch on the head. */
 export class EtcdCluster implements Cluster {
-  /** The position that this server is trying to append at. The answer will say what is there, so it needs no wake-up. */
-  appendingAt: number | undefined;
   private announced: { server: string; lease: Int64; oldestPosition?: number } | undefined;
   private readonly listeners = new Set<(position: number) => void>();
   private stopWatch: (() => void) | undefined;
   private compaction: { atMs: number; revision?: Int64 } = { atMs: performance.now() };
+  private heardHead = 0;
+  private isResting = false;
 
-  constructor(private readonly client: EtcdClient) {}
+  /** `onHead` hears of every move of the head at once. */
+  constructor(
+    private readonly client: EtcdClient,
+    private readonly onHead: (position: number) => void,
+  ) {}
 
   watch(wake: (position: number) => void): () => void {
     this.listeners.add(wake);
@@ -27,7 +33,7 @@ export class EtcdCluster implements Cluster {
   async announce(server: string, oldestPosition: number): Promise<void> {
     const { client } = this;
     let announced = this.announced?.server === server ? this.announced : undefined;
-    if (announced === undefined || Number((await client.call(LEASE_KEEP_ALIVE, announced)).seconds) <= 0) {
+    if (announced === undefined || !(await this.renew(announced.lease))) {
       announced = { server, lease: (await client.call(LEASE_GRANT, { seconds: LEASE_SECONDS })).lease };
       this.announced = announced;
     }
@@ -53,6 +59,22 @@ export class EtcdCluster implements Cluster {
     if (revision !== undefined) await this.client.call(COMPACT, { revision }).catch(() => {});
   }
 
+  private async renew(lease: Int64): Promise<boolean> {
+    const { header, seconds } = await this.client.call(LEASE_KEEP_ALIVE, { lease });
+    void this.client.seekLeader(Number(header.term));
+    return Number(seconds) > 0;
+  }
+
+  private wakeListeners(position: number): void {
+    this.isResting = true;
+    for (const wake of this.listeners) wake(position);
+    const rested = (): void => {
+      this.isResting = false;
+      if (this.heardHead > position) this.wakeListeners(this.heardHead);
+    };
+    setTimeout(rested, WAKE_EVERY_MS).unref();
+  }
+
   /** When the stream ends, the next announcement opens another. */
   private keepWatching(): void {
     if (this.listeners.size === 0) return;
@@ -62,9 +84,10 @@ export class EtcdCluster implements Cluster {
       ({ canceled, events }) => {
         if (canceled) this.stopWatch?.();
         const last = events.at(-1);
-        const position = last && Number(last.pair.value.toString());
-        if (position === undefined || position === this.appendingAt) return;
-        for (const wake of this.listeners) wake(position);
+        if (last === undefined) return;
+        this.heardHead = Number(last.pair.value.toString());
+        this.onHead(this.heardHead);
+        if (!this.isResting) this.wakeListeners(this.heardHead);
       },
       () => {
         this.stopWatch = undefined;

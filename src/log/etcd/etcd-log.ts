@@ -42,7 +42,7 @@ export class EtcdLog implements CommitLog {
 
   constructor(options: EtcdOptions) {
     this.client = new EtcdClient(options);
-    this.cluster = new EtcdCluster(this.client);
+    this.cluster = new EtcdCluster(this.client, (position) => this.turns.heard(position));
   }
 
   async head(): Promise<number> {
@@ -103,7 +103,7 @@ export class EtcdLog implements CommitLog {
 
   async append(expectedHead: number, payload: Uint8Array): Promise<AppendResult> {
     await this.turns.wait();
-    if (this.turns.head > expectedHead) return { kind: 'behind', entries: [] };
+    if (this.turns.head > expectedHead) return { kind: 'behind', entries: await this.peek(expectedHead + 1) };
     const position = expectedHead + 1;
     const id = this.newId();
     const frame = new ByteWriter(FRAME_HEADER_BYTES + payload.length);
@@ -114,7 +114,6 @@ export class EtcdLog implements CommitLog {
     const request = this.appendRequest(position, bytes.subarray(0, PART_BYTES));
     const startMs = performance.now();
     let isInDoubt = false;
-    this.cluster.appendingAt = position;
     try {
       // Sending it again is safe: only one copy can pass the compare, and the others find its id.
       const response = await this.client.call(TXN, request, () => {
@@ -136,8 +135,6 @@ export class EtcdLog implements CommitLog {
       if ((error as SqlError).code === SqlState.diskFull && (await this.holds(position, id)))
         return { kind: 'appended' };
       throw isInDoubt ? unknownOutcome((error as Error).message) : error;
-    } finally {
-      this.cluster.appendingAt = undefined;
     }
   }
 
@@ -162,6 +159,14 @@ export class EtcdLog implements CommitLog {
 
   async close(): Promise<void> {
     this.client.close();
+  }
+
+  /** Entries that are known to exist, as far as our member has them. Each is checked, and an append checks that they are all. */
+  private async peek(from: number): Promise<WrittenEntry[]> {
+    const page = await this.client.get({ ...logFrom(from, FIRST_PAGE_ENTRIES), isLocal: true });
+    const entries = await entriesOf(this.client, page, from);
+    this.noteWriters(entries);
+    return entries;
   }
 
   private newId(): Buffer {

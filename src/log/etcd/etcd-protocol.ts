@@ -4,10 +4,10 @@ import protobuf from 'protobufjs';
 
 const { root } = protobuf.parse(`
   syntax = "proto3";
-  message Header { int64 revision = 3; }
+  message Header { uint64 member = 2; int64 revision = 3; uint64 term = 4; }
   message Pair { bytes key = 1; int64 revision = 3; bytes value = 5; }
   message Range { bytes key = 1; bytes end = 2; }
-  message RangeRequest { bytes key = 1; bytes end = 2; int64 limit = 3; }
+  message RangeRequest { bytes key = 1; bytes end = 2; int64 limit = 3; bool isLocal = 7; }
   message RangeResponse { repeated Pair pairs = 2; }
   message Put { bytes key = 1; bytes value = 2; int64 lease = 3; }
   message Compare { int32 result = 1; int32 target = 2; bytes key = 3; oneof operand { int64 version = 4; bytes value = 7; } }
@@ -20,7 +20,9 @@ const { root } = protobuf.parse(`
   message LeaseGrantRequest { int64 seconds = 1; }
   message LeaseGrantResponse { int64 lease = 2; }
   message LeaseKeepAliveRequest { int64 lease = 1; }
-  message LeaseKeepAliveResponse { int64 seconds = 3; }
+  message LeaseKeepAliveResponse { Header header = 1; int64 seconds = 3; }
+  message StatusRequest {}
+  message StatusResponse { Header header = 1; uint64 leader = 4; }
   message WatchRequest { Range create = 1; }
   message Event { Pair pair = 2; }
   message WatchResponse { bool canceled = 4; repeated Event events = 11; }
@@ -28,6 +30,13 @@ const { root } = protobuf.parse(`
 
 /** A 64-bit integer as protobufjs gives it. */
 export type Int64 = protobuf.Long;
+
+interface Header {
+  readonly member: Int64;
+  readonly revision: Int64;
+  /** It rises with each election. */
+  readonly term: Int64;
+}
 
 export interface Pair {
   readonly key: Buffer;
@@ -42,6 +51,8 @@ export interface Range {
   readonly end?: Uint8Array;
   /** The most pairs that a read returns. */
   readonly limit?: number;
+  /** Whether a member may answer from what it has, which can be behind. */
+  readonly isLocal?: boolean;
 }
 
 export type Operation =
@@ -64,7 +75,7 @@ export interface TxnRequest {
 }
 
 export interface TxnResponse {
-  readonly header: { readonly revision: Int64 };
+  readonly header: Header;
   readonly succeeded: boolean;
   /** One for each operation of the branch taken. */
   readonly results: readonly { readonly get: { readonly pairs: readonly Pair[] } | null }[];
@@ -91,7 +102,8 @@ export const TXN = method<TxnRequest, TxnResponse>('KV', 'Txn');
 export const COMPACT = method<{ revision: Int64 }, unknown>('KV', 'Compact');
 export const LEASE_GRANT = method<{ seconds: number }, { lease: Int64 }>('Lease', 'LeaseGrant');
 /** It is a stream, but a stream of one message each way is a unary call. No time left means that the lease is gone. */
-export const LEASE_KEEP_ALIVE = method<{ lease: Int64 }, { seconds: Int64 }>('Lease', 'LeaseKeepAlive');
+export const LEASE_KEEP_ALIVE = method<{ lease: Int64 }, { header: Header; seconds: Int64 }>('Lease', 'LeaseKeepAlive');
+export const STATUS = method<object, { header: Header; leader: Int64 }>('Maintenance', 'Status');
 export const WATCH = method<{ create: Range }, { canceled: boolean; events: { pair: Pair }[] }>('Watch', 'Watch');
 
 const EQUAL = 0;

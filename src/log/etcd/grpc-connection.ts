@@ -31,6 +31,7 @@ export class GrpcError extends Error {
 /** One connection to one member of etcd. It is useless once it has failed. */
 export class GrpcConnection {
   private readonly session: ClientHttp2Session;
+  private readonly subscriptions = new Set<ClientHttp2Stream>();
   private isConnected = false;
   private failure: string | undefined;
 
@@ -88,8 +89,16 @@ export class GrpcConnection {
     onEnd: () => void,
   ): () => void {
     const stream = this.open(method, onMessage, onEnd);
+    this.subscriptions.add(stream.once('close', () => this.subscriptions.delete(stream)));
     stream.write(framed(method.encode(request)));
     return () => stream.destroy();
+  }
+
+  /** Ends the subscriptions, and closes when the calls under way have been answered. */
+  retire(): void {
+    for (const stream of this.subscriptions) stream.destroy();
+    // A call made just now has not left yet, and closing would refuse it.
+    setImmediate(() => this.session.close());
   }
 
   /** Fails the calls under way. */

@@ -19,6 +19,8 @@ export class Turns {
   private wake: (() => void) | undefined;
   private appendMs = 2;
   private lossCount = 0;
+  /** The last position whose writer is known. */
+  private seenThrough = 0;
   /** The last position known to be taken. */
   head = 0;
 
@@ -27,10 +29,10 @@ export class Turns {
     return Math.min(MAX_CLAIM_MS, Math.ceil(APPENDS_PER_TURN * this.appendMs * 2 ** this.lossCount));
   }
 
-  /** Resolves when everyone awaited has written, or has had the time to. */
+  /** Resolves when there are as many new entries as writers awaited, or when those have had the time to write. */
   async wait(): Promise<void> {
     const remainingMs = this.awaitedUntilMs - performance.now();
-    if (this.awaited.size > 0 && remainingMs > 0) {
+    if (!this.isDue && remainingMs > 0) {
       let timer: NodeJS.Timeout | undefined;
       await new Promise<void>((resolve) => {
         this.wake = resolve;
@@ -38,17 +40,24 @@ export class Turns {
       });
       clearTimeout(timer);
     }
-    this.awaited.clear();
+    if (!this.isDue) this.awaited.clear();
+  }
+
+  /** Notes that a position has been taken. By whom is learnt only once it is worth a read. */
+  heard(position: number): void {
+    this.head = Math.max(this.head, position);
+    if (this.isDue) this.wake?.();
   }
 
   /** Notes another writer's entry. */
   saw(position: number, writer: string): void {
-    if (position <= this.head) return;
-    this.head = position;
+    if (position <= this.seenThrough) return;
+    this.seenThrough = position;
     this.others.delete(writer);
     this.others.add(writer);
     if (this.others.size > MAX_RING) this.others.delete([...this.others][0]);
-    if (this.awaited.delete(writer) && this.awaited.size === 0) this.wake?.();
+    this.awaited.delete(writer);
+    this.heard(position);
   }
 
   /** `claims` has the milliseconds that each recent loser asked for. */
@@ -56,6 +65,7 @@ export class Turns {
     this.time(durationMs);
     this.lossCount = 0;
     this.head = Math.max(this.head, position);
+    this.seenThrough = Math.max(this.seenThrough, position);
     this.awaited = new Set([...this.others, ...claims.keys()]);
     this.others = new Set();
     const turnsMs = this.awaited.size * APPENDS_PER_TURN * this.appendMs;
@@ -65,6 +75,10 @@ export class Turns {
   lost(durationMs: number): void {
     this.time(durationMs);
     this.lossCount++;
+  }
+
+  private get isDue(): boolean {
+    return this.head - this.seenThrough >= this.awaited.size;
   }
 
   private time(durationMs: number): void {

@@ -61,8 +61,6 @@ export class Dispatcher {
   run(prepared: Prepared, parsed: Parsed, parameters: readonly Value[], isLast: boolean): Outcome | Promise<Outcome> {
     this.admit(parsed);
     if (parsed.kind === 'control') return runControl(this, prepared, parsed.statement, parameters, isLast);
-    const behind = this.runner.catchUp(parsed.demands.writes);
-    if (behind === undefined) return this.runner.run(prepared, parsed, parameters, isLast);
-    return behind.then(() => this.runner.run(prepared, parsed, parameters, isLast));
+    return this.runner.runUpToDate(prepared, parsed, parameters, isLast);
   }
 }

@@ -22,6 +22,9 @@ export interface Notice {
  * waiting if the statement is cancelled. Nothing passed in may be kept beyond the call, except values.
  */
 export interface SessionClient {
+  /** A count of the times that input has arrived, if the client can send several requests at once. */
+  readonly arrivals?: number;
+
   /**
    * Comes before the rows of a statement, and again whenever a portal resumes. `formats` are the
    * portal's, or undefined in a simple query, whose rows are text and follow a RowDescription.

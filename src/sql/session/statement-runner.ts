@@ -1,9 +1,11 @@
 import type { ReadView } from '../../engine/read/read-view.js';
 import type { Transaction } from '../../engine/write/transaction.js';
+import { isOutcomeUnknown } from '../../log/unknown-outcome.js';
 import { interruptibly } from '../../types/interrupts.js';
 import { SqlError, SqlState } from '../../types/sql-error.js';
 import type { Value } from '../../types/value.js';
 import type { EvaluationContext } from '../expressions/context.js';
+import type { PlannedStatement } from '../planner/planned-statement.js';
 import { abortable } from '../statements/abortable.js';
 import type { Command } from '../statements/command.js';
 import type { Demands } from '../statements/demands.js';
@@ -15,16 +17,20 @@ import type { Pending } from './session.js';
 import type { Notice } from './session-client.js';
 import type { SessionState } from './session-state.js';
 import { isSameDeclaration } from './statement-cache.js';
+import { then } from './then.js';
 
 /** Plans and runs a session's statements on the database, each in the right transaction and with the user's rights. */
 export class StatementRunner {
   private isCaughtUp = false;
+  private arrivals: number | undefined;
 
   constructor(private readonly state: SessionState) {}
 
-  /** Call it for each message from the client, who may since have heard of a commit on another server. */
+  /** Call it for each message. Its sender may have heard of a commit on another server, unless it came with the last. */
   startRequest(): void {
-    this.isCaughtUp = false;
+    const { arrivals } = this.state.client;
+    if (arrivals === undefined || arrivals !== this.arrivals) this.isCaughtUp = false;
+    this.arrivals = arrivals;
   }
 
   /**
@@ -34,9 +40,29 @@ export class StatementRunner {
   catchUp(isForWrite: boolean): Pending {
     const { engine, settings, interruption } = this.state;
     if (this.isCaughtUp || (settings.active.staleReads && !isForWrite)) return undefined;
-    this.isCaughtUp = true;
     const pending = engine.catchUp();
-    return pending && abortable(pending, interruption.signal);
+    return (
+      pending &&
+      abortable(pending, interruption.signal).then(() => {
+        this.isCaughtUp = true;
+      })
+    );
+  }
+
+  /** As `catchUp` and `run`. In a busy cluster, a lone insert of given rows is tried first with no catch-up. */
+  runUpToDate(
+    prepared: Prepared,
+    parsed: ParsedStatement,
+    parameters: readonly Value[],
+    isLast: boolean,
+  ): Outcome | Promise<Outcome> {
+    const { engine, transaction } = this.state;
+    const catchUpAndRun = (): Outcome | Promise<Outcome> =>
+      then(this.catchUp(parsed.demands.writes), () => this.run(prepared, parsed, parameters, isLast));
+    const isAlone = isLast && transaction.status === 'idle' && !transaction.hasSnapshot;
+    if (parsed.statement.kind !== 'insert' || !isAlone || this.isCaughtUp || !engine.maySpeculate)
+      return catchUpAndRun();
+    return this.speculate(prepared, parsed, parameters).then((outcome) => outcome ?? catchUpAndRun());
   }
 
   /** Plans the statement without starting the transaction. */
@@ -115,11 +141,27 @@ export class StatementRunner {
     if (host.settings.writeRefusal !== undefined) throw host.settings.writeRefusal;
   }
 
+  /** Undefined if the statement has done nothing, and must be run in the usual way. */
+  private async speculate(
+    prepared: Prepared,
+    parsed: ParsedStatement,
+    parameters: readonly Value[],
+  ): Promise<Outcome | undefined> {
+    try {
+      if (!writesAllThatItReads(this.describe(parsed).planned)) return undefined;
+      return await this.runUntilCommitted(prepared, parsed, this.state.evaluation(parameters), 'speculate');
+    } catch (error) {
+      if (isOutcomeUnknown(error) || this.state.interruption.signal.aborted) throw error;
+      return undefined;
+    }
+  }
+
   /** The client hears nothing, neither rows nor notices, of an attempt that lost to another commit. */
   private async runUntilCommitted(
     prepared: Prepared,
     parsed: ParsedStatement,
     evaluation: EvaluationContext,
+    way: 'transact' | 'speculate' = 'transact',
   ): Promise<Outcome> {
     const { engine, interruption } = this.state;
     const notices: Notice[] = [];
@@ -129,13 +171,14 @@ export class StatementRunner {
       if (last !== undefined) {
         void discardRows(last);
         notices.length = 0;
-        this.authorize(parsed.demands);
       }
+      // A speculative commit vouches only for rights that were read after its snapshot was taken.
+      if (last !== undefined || way === 'speculate') this.authorize(parsed.demands);
       last = this.runOnce(prepared, parsed, this.context(transaction, evaluation, true, notify));
       return last;
     };
     try {
-      const outcome = await engine.transact(attempt, interruption.signal);
+      const outcome = await engine[way](attempt, interruption.signal);
       interruption.release();
       for (const notice of notices) this.state.notify(notice);
       return outcome;
@@ -199,6 +242,11 @@ export class StatementRunner {
       notice: (code, message, fields = {}) => notify({ severity: 'NOTICE', code, message, fields }),
     };
   }
+}
+
+function writesAllThatItReads(planned: PlannedStatement | undefined): boolean {
+  if (planned?.kind !== 'insert' || planned.plan.kind !== 'values') return false;
+  return planned.onConflict === null || planned.onConflict.kind === 'replace';
 }
 
 /** Frees the file that the `returning` rows of an attempt may be in. An attempt that failed has freed its own. */
