@@ -86,6 +86,7 @@ export class StatementRunner {
         [],
         { ...options, onProgress: display.startProgress() },
         {
+          stopsAtCancel: true,
           columns(columns) {
             writer = createWriter?.(columns, output);
           },

@@ -7,6 +7,8 @@ import { fromServerError, type MessageSender, pg } from './pg.js';
 
 /** Takes results as they arrive. While a promise that it returned is pending, no more is read from the server. */
 export interface ResultSink {
+  /** Whether it has no use for the rows that follow a cancel, even if the statement turns out to have finished. */
+  readonly stopsAtCancel?: boolean;
   columns(columns: readonly Column[]): void;
   /** The values in the server's text form. */
   row(texts: (string | null)[]): Promise<void> | undefined;
@@ -44,6 +46,7 @@ export class Request implements Submittable {
   hasDiscarded = false;
 
   #isDiscarding = false;
+  #isInterrupted = false;
   #hasEnded = false;
   #holdCount = 0;
   #rowCount = 0;
@@ -72,6 +75,7 @@ export class Request implements Submittable {
 
   /** Stops sending data, and reads on even if the sink is full: a blocked server could not report a cancel. */
   interrupt(reason: Error): void {
+    this.#isInterrupted = true;
     if (this.isSendingData) {
       this.error ??= reason;
       this.#endData(() => this.sender.sendCopyFail(reason.message));
@@ -79,6 +83,14 @@ export class Request implements Submittable {
       this.#isDiscarding = true;
       this.#regulate();
     }
+  }
+
+  /** Call it as a row arrives. If it gives true, the row need not be parsed. */
+  discardsRow(): boolean {
+    if (!this.#isDiscarding && !(this.#isInterrupted && this.sink.stopsAtCancel)) return false;
+    this.hasDelivered = true;
+    this.hasDiscarded = true;
+    return true;
   }
 
   /** Reads nothing until `work` is done, since a flood of rows would leave the event loop no turn to do it. */

@@ -6,6 +6,7 @@ import type { ConnectOptions } from '../options.js';
 import { logIn } from './log-in.js';
 import { fromServerNotice, type MessageSender } from './pg.js';
 import { Request, type RequestPlan, type ResultSink } from './request.js';
+import { RowSkipper } from './row-skipper.js';
 import { type CancelKey, sendCancel } from './send-cancel.js';
 
 export type TransactionStatus = 'idle' | 'open' | 'failed';
@@ -24,6 +25,7 @@ export class ServerConnection {
 
   #client!: Client;
   #cancelKey: CancelKey = { processID: 0, secretKey: 0 };
+  #request: Request | undefined;
   #onRequestEnd: (() => void) | undefined;
 
   private constructor(readonly address: Address) {}
@@ -45,6 +47,10 @@ export class ServerConnection {
   }
 
   #watch(): void {
+    const { stream } = this.#client.connection;
+    const [parse] = stream.listeners('data') as ((bytes: Buffer) => void)[];
+    const skipper = new RowSkipper(parse, () => this.#request?.discardsRow() === true);
+    stream.on('data', (chunk: Buffer) => skipper.push(chunk)).off('data', parse);
     this.#client.connection.on('readyForQuery', ({ status }) => {
       this.transactionStatus = STATUSES[status];
       this.#onRequestEnd?.();
@@ -60,6 +66,7 @@ export class ServerConnection {
   async run(plan: RequestPlan, sink: ResultSink, signal?: AbortSignal): Promise<Request> {
     const sender = this.#client.connection as unknown as MessageSender;
     const request = new Request(sender, plan, sink);
+    this.#request = request;
     let hasEnded = false;
     let canceling: Promise<void> | undefined;
     let repeat: NodeJS.Timeout | undefined;
@@ -80,6 +87,7 @@ export class ServerConnection {
       this.#client.query(request);
     });
     hasEnded = true;
+    this.#request = undefined;
     clearTimeout(repeat);
     signal?.removeEventListener('abort', stop);
     request.end();
