@@ -1,52 +1,40 @@
 import { drop, prepare } from '../measure.js';
-import { accountsTable } from './clients.js';
+import { accountsTable, lookUp } from './clients.js';
 import { joinTable, WHOLE_JOIN } from './joins.js';
 
-const CONNECTIONS = 4;
-const INTERVAL_MS = 4;
+const LOOKUPS_PER_SECOND = 1000;
+const SECONDS_PER_RUN = 5;
 
-/** How long lookups take while a load and a large join run. */
+/** How long lookups take while a load and a large join run without pause. */
 export async function latency({ systems: { jaguar }, data, rows, runs, report }) {
   await prepare([jaguar], ...accountsTable(data, rows));
-  let table;
-  let file;
-  for (const number of [1, 2, 3]) {
-    [table, file] = joinTable(data, number, rows);
-    await prepare([jaguar], table, file);
-  }
+  const joined = [1, 2, 3].map((number) => joinTable(data, number, rows));
+  for (const [table, file] of joined) await prepare([jaguar], table, file);
+  const lookups = { scripts: [[lookUp(rows), 1]], mode: 'prepared', clients: 4 };
+  await jaguar.pgbench({ ...lookups, seconds: 2 });
 
   let isDone = false;
-  const latenciesMs = [];
-  const beside = async (work) => {
+  const repeat = async (work) => {
     const client = await jaguar.server.connect();
-    await work(client).finally(() => client.end());
+    while (!isDone) await work(client);
+    await client.end();
   };
-  const joining = beside(async (client) => {
-    while (!isDone) await client.query(WHOLE_JOIN.Jaguar);
-  });
-  // Timed from when each was due, so that a stall counts against every lookup that it delays.
-  const lookingUp = Array.from({ length: CONNECTIONS }, () =>
-    beside(async (client) => {
-      for (let dueMs = performance.now(); !isDone; dueMs += INTERVAL_MS) {
-        if (dueMs > performance.now()) await new Promise((resolve) => setTimeout(resolve, dueMs - performance.now()));
-        await client.query({
-          name: 'lookup',
-          text: 'select * from accounts where id = $1',
-          values: [data.below(rows)],
-        });
-        latenciesMs.push(performance.now() - dueMs);
-      }
-    }),
-  );
-  for (let run = 0; run < runs; run++) {
-    await jaguar.load({ ...table, name: 'again' }, file);
-    await drop([jaguar], 'again');
-  }
+  const [table, file] = joined[0];
+  const beside = [
+    repeat((client) => client.query(WHOLE_JOIN.Jaguar)),
+    repeat((client) => jaguar.load({ ...table, name: 'again' }, file).then(() => client.query('drop table again'))),
+  ];
+  const latencies = await jaguar.latenciesMs({ ...lookups, seconds: runs * SECONDS_PER_RUN }, LOOKUPS_PER_SECOND);
   isDone = true;
-  await Promise.all([joining, ...lookingUp]);
+  await Promise.all(beside);
 
-  latenciesMs.sort((a, b) => a - b);
-  const at = (share) => `${latenciesMs[Math.floor(share * (latenciesMs.length - 1))].toFixed(1)} ms`;
-  report.fact('Lookups beside a load and a join', `p50 ${at(0.5)}, p99 ${at(0.99)}, worst ${at(1)}`);
+  for (const [measure, title] of [
+    ['fromSent', 'Lookups beside a load and a join'],
+    ['fromDue', 'The same, counting the wait behind earlier lookups'],
+  ]) {
+    const sorted = latencies.map((latency) => latency[measure]).sort((a, b) => a - b);
+    const at = (share) => `${sorted[Math.floor(share * (sorted.length - 1))].toFixed(1)} ms`;
+    report.fact(title, `p50 ${at(0.5)}, p99 ${at(0.99)}, worst ${at(1)}`);
+  }
   await drop([jaguar], 'accounts', 't1', 't2', 't3');
 }

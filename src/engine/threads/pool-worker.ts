@@ -18,7 +18,7 @@ export interface PoolCall extends Parcel<TaskCall> {
 }
 
 /** Lookups and commits then get a core as soon as they want one, however busy the pool is. */
-const NICENESS = 5;
+const NICENESS = 10;
 
 const { setup, port } = workerData as PoolWorkerData;
 let server = '';
