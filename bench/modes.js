@@ -21,9 +21,10 @@ const PERCENT = { format: (share) => `${Math.round(100 * share)}%` };
 const command = new Command('node bench/modes.js')
   .option('--rows <count>', 'rows in a table', Number, 1_000_000)
   .option('--runs <count>', 'runs to take the median of', Number, 3)
-  .option('--seconds <count>', 'the length of a run of single rows', Number, 2)
+  .option('--seconds <count>', 'the length of a run of single rows', Number, 3)
+  .option('--warm-up <seconds>', 'how long to run each kind of single row first, for the compilers', Number, 30)
   .parse();
-const { rows, runs, seconds } = command.opts();
+const { rows, runs, seconds, warmUp } = command.opts();
 const needs = { ...CONTAINER_NEEDS, pgbench: POSTGRES_BIN };
 const missing = Object.keys(needs).filter((name) => !needs[name]);
 if (missing.length > 0) command.error(`this benchmark needs ${missing.join(', ')}; see .ci/install-system-packages`);
@@ -74,7 +75,7 @@ class Subject {
   }
 
   /** Statements a second on each server that has clients. */
-  pgbench(script, clientCount, options = '') {
+  pgbench(script, clientCount, { options = '', duration = seconds } = {}) {
     const file = this.deployment.path('script.sql');
     writeFileSync(file, script);
     const servers = this.addresses.slice(0, clientCount);
@@ -82,10 +83,10 @@ class Subject {
     return Promise.all(
       servers.map(async ({ host, port }, i) => {
         const share = Math.floor((clientCount + i) / servers.length);
-        const args = ['-n', '-M', 'prepared', '-h', host, '-p', port, '-c', share, '-T', seconds, '-f', file];
+        const args = ['-n', '-M', 'prepared', '-h', host, '-p', port, '-c', share, '-T', duration, '-f', file];
         const { stdout } = await this.lab.host.run(join(POSTGRES_BIN, 'pgbench'), args.map(String), { env });
         const [, rate] = /^tps = ([\d.]+)/m.exec(stdout) ?? [];
-        if (rate === undefined) throw new Error(`${host} finished no statement in ${seconds} s; try more --seconds`);
+        if (rate === undefined) throw new Error(`${host} finished no statement in ${duration} s; try more --seconds`);
         return Number(rate);
       }),
     );
@@ -110,12 +111,13 @@ async function* measure(subject, { file, accounts, accountsFile }) {
   yield ['Speed', 'Durable keyed load', UNITS.time, median(await repeat(() => subject.load([second], file)))];
   const joinBoth = `select count(*) from ${first.name} a join ${second.name} b on a.uid = b.uid and a.v3 = b.v3`;
   yield ['Speed', 'Join of two tables', UNITS.time, median(await repeat(() => subject.count(joinBoth)))];
+  for (const script of [INSERT, lookUp(rows)]) await subject.pgbench(script, CLIENTS, { duration: warmUp });
   yield ['Speed', 'Key lookups, 1 client', UNITS.rate, await rate(lookUp(rows), 1)];
   yield ['Speed', 'Durable inserts, 1 client', UNITS.rate, await rate(INSERT, 1)];
 
   yield ['Concurrency', `Up-to-date lookups, ${CLIENTS} clients`, UNITS.rate, await rate(lookUp(rows), CLIENTS)];
-  const stale = await subject.pgbench(lookUp(rows), CLIENTS, '-c stale_reads=on');
-  yield ['Concurrency', `Lookups with \`stale_reads\`, ${CLIENTS} clients`, UNITS.rate, sum(stale)];
+  const stale = await rate(lookUp(rows), CLIENTS, { options: '-c stale_reads=on' });
+  yield ['Concurrency', `Lookups with \`stale_reads\`, ${CLIENTS} clients`, UNITS.rate, stale];
   const inserts = await repeat(() => subject.pgbench(INSERT, CLIENTS));
   yield ['Concurrency', `Durable inserts, ${CLIENTS} clients`, UNITS.rate, median(inserts.map(sum))];
   const shares = inserts.map((rates) => Math.min(...rates) / sum(rates));
