@@ -2,34 +2,38 @@
 
 import { CODES, codeAt, NUMBERS, OTHERS } from './stage';
 
-/** Gives each lane the four bytes in which its value starts. `bits` has where each starts. */
-function bytesHolding(bits: v128): v128 {
-  return i32x4.add(i32x4.mul(i32x4.shr_u(bits, 3), i32x4.splat(0x01010101)), i32x4.splat(0x03020100));
+/** A wider value is stored whole. */
+const MAX_PARTIAL_WIDTH = 24;
+const RECIPE_BYTES = 64;
+
+/**
+ * For each width, how to get eight values out of that many bytes, four at a time. First come two shuffles, which give
+ * each lane the bytes in which its value starts. Lanes cannot shift by differing amounts, so then come two sets of
+ * multipliers that bring each value's first bit to bit 7.
+ */
+const RECIPES = memory.data((MAX_PARTIAL_WIDTH + 1) * RECIPE_BYTES, 16);
+for (let width = 0; width <= MAX_PARTIAL_WIDTH; width++) {
+  for (let value = 0; value < 8; value++) {
+    const bit = value * width - (value < 4 ? 0 : 8 * (width >> 1));
+    const lane = width * RECIPE_BYTES + 4 * value;
+    store<i32>(lane, 0x03020100 + (bit >> 3) * 0x01010101, RECIPES);
+    store<i32>(lane, 128 >> (bit & 7), RECIPES + 32);
+  }
 }
 
-/** Lanes cannot shift by differing amounts, but they can multiply. This brings a value's first bit to bit 7. */
-function aligner(bit: i32): i32 {
-  return 128 >> (bit & 7);
-}
-
-function aligners(bit: i32, width: i32): v128 {
-  return i32x4(aligner(bit), aligner(bit + width), aligner(bit + 2 * width), aligner(bit + 3 * width));
-}
-
-/** Writes `base` plus each value to CODES. Eight values fill `width` bytes, so every turn has the same shuffles. */
+/** Writes `base` plus each value to CODES. */
 export function unpackCodes(width: i32, count: i32, base: i32): void {
   const bases = i32x4.splat(base);
   const end = count << 2;
-  if (width === 32) {
+  if (width > MAX_PARTIAL_WIDTH) {
     for (let at = 0; at < end; at += 16) v128.store(at, i32x4.add(v128.load(at, OTHERS), bases), CODES);
     return;
   }
-  const bits = i32x4(0, width, 2 * width, 3 * width);
-  const laterBit = (4 * width) & 7;
-  const firstBytes = bytesHolding(bits);
-  const laterBytes = bytesHolding(i32x4.add(bits, i32x4.splat(laterBit)));
-  const firstAligners = aligners(0, width);
-  const laterAligners = aligners(laterBit, width);
+  const recipe = width * RECIPE_BYTES;
+  const firstBytes = v128.load(recipe, RECIPES);
+  const laterBytes = v128.load(recipe, RECIPES + 16);
+  const firstAligners = v128.load(recipe, RECIPES + 32);
+  const laterAligners = v128.load(recipe, RECIPES + 48);
   const mask = i32x4.splat((1 << width) - 1);
   for (let from = 0, at = 0; at < end; from += width, at += 32) {
     const first = i32x4.mul(i8x16.swizzle(v128.load(from, OTHERS), firstBytes), firstAligners);
@@ -44,7 +48,7 @@ export function unpackNumbers(width: i32, count: i32, base: f64, divisor: f64): 
   unpackCodes(width, count, 0);
   const bases = f64x2.splat(base);
   const end = count << 2;
-  if (width === 32) {
+  if (width > MAX_PARTIAL_WIDTH) {
     for (let at = 0; at < end; at += 8) {
       v128.store(at << 1, f64x2.add(bases, f64x2.convert_low_i32x4_u(v128.load64_zero(at, CODES))), NUMBERS);
     }
