@@ -1,5 +1,6 @@
 import type { ByteWriter } from '../types/byte-writer.js';
 import { type Memory, memoryOf } from '../types/bytes.js';
+import type { BytesVector } from '../types/vector.js';
 import type { RankRange } from './block/rank.js';
 import type { EntryBatch, FieldSchema } from './entry-batch.js';
 
@@ -10,12 +11,23 @@ export interface Layer {
    * to `out` as a record's value. It may give other fields as null.
    */
   find(key: DataView, start: number, end: number, projection: Projection, out: ByteWriter): Finding;
+  /** Where a layer has one, it is a faster way to find many keys. */
+  groupFinder?(projection: Projection): GroupFinder;
   scan(request: ScanRequest): EntrySource;
   sizeBytes(): number;
   /** Entries from `start` up to `end`, roughly. Zero only if there is certainly none. */
   estimateEntries(start: Bound, end: Bound | null): number;
   /** Keys inside the range, in order, that lie about `entriesApart` apart. */
   sampleKeys(start: Bound, end: Bound | null, entriesApart: number): Uint8Array[];
+}
+
+export const MAX_GROUP_KEYS = 32;
+
+export interface GroupFinder {
+  /** Starts on keys `from` up to `to`, at most MAX_GROUP_KEYS. */
+  begin(keys: BytesVector, from: number, to: number): void;
+  /** As `Layer.find`, for one of those keys. */
+  find(key: number, out: ByteWriter): Finding;
 }
 
 export type Finding = 'row' | 'tombstone' | 'absent';

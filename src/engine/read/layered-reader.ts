@@ -1,5 +1,5 @@
 import { rankOf } from '../../storage/block/rank.js';
-import type { ScanRequest } from '../../storage/layer.js';
+import { type GroupFinder, MAX_GROUP_KEYS, type ScanRequest } from '../../storage/layer.js';
 import { MergingCursor } from '../../storage/merge/merging-cursor.js';
 import type { Tree } from '../../storage/merge/tree.js';
 import { beginRecord, endKey, endRecord, MAX_KEY_BYTES } from '../../storage/record.js';
@@ -100,17 +100,20 @@ export class LayeredReader implements TreeReader {
 class Fetcher implements RowFetcher {
   private readonly records = new ByteWriter();
   private readonly recordDecoder: RecordDecoder;
+  private readonly finder: GroupFinder;
   private offsets = new Int32Array(0);
   private found = new Int32Array(0);
 
   constructor(
-    private readonly tree: Tree,
+    tree: Tree,
     private readonly decoder: ColumnDecoder,
   ) {
+    this.finder = tree.groupFinder(decoder.projection);
     this.recordDecoder = new RecordDecoder(decoder.projection.schema, decoder.projection.fields);
   }
 
-  fetch({ view, starts, ends, nulls }: BytesVector, count: number): RowBatch & { readonly found: Int32Array } {
+  fetch(keys: BytesVector, count: number): RowBatch & { readonly found: Int32Array } {
+    const { view, starts, ends, nulls } = keys;
     if (this.found.length < count) {
       this.found = new Int32Array(Math.max(count, 2 * this.found.length));
       this.offsets = new Int32Array(this.found.length);
@@ -119,11 +122,12 @@ class Fetcher implements RowFetcher {
     records.length = 0;
     let rowCount = 0;
     for (let i = 0; i < count; i++) {
+      if (i % MAX_GROUP_KEYS === 0) this.finder.begin(keys, i, Math.min(i + MAX_GROUP_KEYS, count));
       if ((nulls !== null && nulls[i] !== 0) || ends[i] - starts[i] > MAX_KEY_BYTES) continue;
       const record = beginRecord(records);
       records.copy(view, starts[i], ends[i]);
       endKey(records, record);
-      if (this.tree.find(view, starts[i], ends[i], this.decoder.projection, records) === 'row') {
+      if (this.finder.find(i, records) === 'row') {
         endRecord(records, record);
         offsets[rowCount] = record;
         found[rowCount++] = i;

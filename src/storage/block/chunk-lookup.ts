@@ -1,45 +1,12 @@
 // Reads single rows out of chunks, without decoding them.
 
 import type { ByteWriter } from '../../types/byte-writer.js';
-import { commonPrefixLength, compareBytes } from '../../types/bytes.js';
 import type { StorageClass } from '../../types/data-type.js';
 import { writeField, writeFieldLength, writeInt64Field, writeNullField } from '../record.js';
-import { ANCHOR_INTERVAL, bodyOf, Encoding, isNullIn, POWERS_OF_TEN, StringTable } from './chunk-format.js';
+import { bodyOf, Encoding, isNullIn, POWERS_OF_TEN, StringTable } from './chunk-format.js';
 import { packedAt, packedBytes } from './packed.js';
 
 const table = new StringTable();
-
-/** The row of the key chunk that holds exactly this key, or -1. */
-export function findKey(
-  view: DataView,
-  chunk: number,
-  count: number,
-  key: DataView,
-  start: number,
-  end: number,
-): number {
-  const { prefixStart, prefixLength, width } = table.open(view, chunk + 2, count);
-  if (commonPrefixLength(view, prefixStart, key, start, Math.min(prefixLength, end - start)) < prefixLength) return -1;
-  const rest = start + prefixLength;
-  // Keys of differing lengths are quick to find only at anchors, so search those and then step.
-  const stride = width === 0 ? 1 : ANCHOR_INTERVAL;
-  let low = 0;
-  let high = Math.ceil(count / stride);
-  while (high - low > 1) {
-    const middle = (low + high) >> 1;
-    const at = table.startOf(view, middle * stride);
-    if (compareBytes(view, at, at + table.lengthOf(view, middle * stride), key, rest, end) <= 0) low = middle;
-    else high = middle;
-  }
-  const limit = Math.min(count, high * stride);
-  for (let row = low * stride, at = table.startOf(view, row); row < limit; row++) {
-    const next = at + table.lengthOf(view, row);
-    const order = compareBytes(view, at, next, key, rest, end);
-    if (order >= 0) return order === 0 ? row : -1;
-    at = next;
-  }
-  return -1;
-}
 
 /** Writes one row of a chunk as a record's field. */
 export function copyField(

@@ -15,7 +15,7 @@ function numberRank(value: number): number {
 }
 
 /** The first six bytes, which is as many as a double holds exactly. */
-function bytesRank(view: DataView, start: number, end: number): number {
+export function bytesRank(view: DataView, start: number, end: number): number {
   if (end - start >= 6) return view.getUint32(start) * 0x10000 + view.getUint16(start + 4);
   let rank = 0;
   for (let i = 0; i < 6; i++) rank = rank * 256 + (start + i < end ? view.getUint8(start + i) : 0);

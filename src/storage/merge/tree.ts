@@ -1,7 +1,8 @@
 import type { ByteWriter } from '../../types/byte-writer.js';
 import { ALL_KEYS, type KeyRange } from '../../types/key-range.js';
+import type { BytesVector } from '../../types/vector.js';
 import type { FieldSchema } from '../entry-batch.js';
-import { boundOf, type Finding, type Layer, type Projection } from '../layer.js';
+import { boundOf, type Finding, type GroupFinder, type Layer, type Projection } from '../layer.js';
 import { MergingCursor } from './merging-cursor.js';
 
 /** Samples taken for each piece of a split. More make the pieces more even. */
@@ -18,6 +19,23 @@ export class Tree {
       if (finding !== 'absent') return finding;
     }
     return 'absent';
+  }
+
+  /** Only the oldest layer is searched in groups. It has most of the rows, and filters turn most keys from the others. */
+  groupFinder(projection: Projection): GroupFinder {
+    const oldest = this.layers.at(-1)?.groupFinder?.(projection);
+    const others = oldest === undefined ? this : new Tree(this.layers.slice(0, -1));
+    let group: BytesVector;
+    return {
+      begin(keys, from, to): void {
+        group = keys;
+        oldest?.begin(keys, from, to);
+      },
+      find(key, out): Finding {
+        const finding = others.find(group.view, group.starts[key], group.ends[key], projection, out);
+        return finding === 'absent' && oldest !== undefined ? oldest.find(key, out) : finding;
+      },
+    };
   }
 
   /** Every key with the given fields, for maintenance. Its batches always have keys. */

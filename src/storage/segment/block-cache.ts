@@ -26,12 +26,14 @@ export interface CacheIdentity {
 
 export class BlockCache {
   readonly memory: Memory;
+  /** Of the entry that `find` last returned. */
+  ticket = 0;
   private readonly words: Int32Array;
   private readonly slotCount: number;
   private readonly ringStart: number;
   private readonly ringUnits: number;
-  /** The ticket of the entry that `find` last returned. */
-  private ticket = 0;
+  /** Written only so that the reads of a prefetch are not optimised away. */
+  private readonly sink = new Int32Array(1);
 
   /** The size is rounded down to a power of two, from 64 kB to 1 GB. Pages cost nothing until they are used. */
   static allocate(sizeBytes: number): SharedArrayBuffer {
@@ -69,9 +71,33 @@ export class BlockCache {
     return -1;
   }
 
-  /** Whether the entry last found has stayed whole until now. */
-  isIntact(): boolean {
-    return (Atomics.load(this.words, HEAD) - this.ticket) >>> 0 <= this.ringUnits;
+  /** Whether an entry, by default the last found, has stayed whole until now. */
+  isIntact(ticket = this.ticket): boolean {
+    return (Atomics.load(this.words, HEAD) - ticket) >>> 0 <= this.ringUnits;
+  }
+
+  /** Where `find` starts to look for the item. */
+  slotAddress(segment: CacheIdentity, item: number): number {
+    return this.bucketOf(segment, item) << 2;
+  }
+
+  /** Brings these places of `memory` into the processor's cache. */
+  prefetch(addresses: Int32Array, count: number): void {
+    const { words } = this;
+    let bits = 0;
+    for (let i = 0; i < count; i++) bits |= words[addresses[i] >> 2];
+    this.sink[0] = bits;
+  }
+
+  /** The same for the start of the entry in each of these slots, which is most often the one that is wanted. */
+  prefetchEntries(slotAddresses: Int32Array, count: number): void {
+    const { words } = this;
+    let bits = 0;
+    for (let i = 0; i < count; i++) {
+      const entry = this.offsetOf(words[slotAddresses[i] >> 2]);
+      bits |= words[entry >> 2] | words[(entry + UNIT_BYTES) >> 2];
+    }
+    this.sink[0] = bits;
   }
 
   /** Appends the item, which has this size, to `out`. False if it is not here. */

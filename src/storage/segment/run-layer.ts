@@ -1,20 +1,26 @@
 import { ByteWriter } from '../../types/byte-writer.js';
 import { hashBytes, ownedCopy } from '../../types/bytes.js';
+import type { BytesVector } from '../../types/vector.js';
 import { mayContain } from '../block/bloom-filter.js';
-import { copyField, findKey } from '../block/chunk-lookup.js';
-import type { Bound, EntrySource, Finding, Layer, Projection, ScanRequest } from '../layer.js';
-import { writeNullField } from '../record.js';
+import { KeySearch } from '../block/key-search.js';
+import type { Bound, EntrySource, Finding, GroupFinder, Layer, Projection, ScanRequest } from '../layer.js';
 import type { SegmentInfo } from '../segment-info.js';
 import type { SegmentStore } from '../segment-store.js';
+import { readRow } from './block-rows.js';
 import { filterItem, rowsItem } from './cache-items.js';
+import { GroupSearch } from './group-search.js';
 import { RunSource } from './run-source.js';
-import { BLOOM_CHUNK, FIRST_FIELD_CHUNK, KEY_CHUNK, type SegmentIndex, TOMBSTONE_CHUNK } from './segment-index.js';
+import { BLOOM_CHUNK, KEY_CHUNK, type SegmentIndex } from './segment-index.js';
 import type { SegmentReader } from './segment-reader.js';
 import { compareKey, firstSegmentReaching } from './segment-search.js';
 
 /** Holds what a lookup reads on a cache miss. */
 let missBuffer = new ByteWriter();
 const MAX_KEPT_BUFFER_BYTES = 2 ** 20;
+
+const keySearch = new KeySearch();
+/** For fewer keys, searching together saves less than it costs. */
+const MIN_GROUP_KEYS = 8;
 
 /** A sorted run of disjoint segments, as a layer. */
 export class RunLayer implements Layer {
@@ -30,6 +36,28 @@ export class RunLayer implements Layer {
     const finding = this.search(key, start, end, projection, out);
     this.foundLastKey = finding !== 'absent';
     return finding;
+  }
+
+  groupFinder(projection: Projection): GroupFinder {
+    let search: GroupSearch | undefined;
+    let group: { keys: BytesVector; from: number; search: GroupSearch | undefined };
+    return {
+      begin: (keys, from, to) => {
+        group = { keys, from, search: undefined };
+        if (!this.foundLastKey || to - from < MIN_GROUP_KEYS) return;
+        search ??= new GroupSearch(this.store.cache, (key, start, end) => this.readerFor(key, start, end));
+        search.run(keys, from, to, projection);
+        group.search = search;
+      },
+      find: (key, out) => {
+        const { view, starts, ends } = group.keys;
+        const finding =
+          group.search?.read(key - group.from, projection, out) ??
+          this.search(view, starts[key], ends[key], projection, out);
+        this.foundLastKey = finding !== 'absent';
+        return finding;
+      },
+    };
   }
 
   scan(request: ScanRequest): EntrySource {
@@ -61,11 +89,12 @@ export class RunLayer implements Layer {
     for (const segment of this.segmentsWithin(start, end)) {
       const { index } = this.store.reader(segment);
       const [first, last] = blocksWithin(index, start, end);
-      for (let block = first; block <= last; entries += index.rowCount(block++)) {
-        if (entries < entriesApart) continue;
-        keys.push(ownedCopy(index.firstKey(block)));
-        entries = 0;
-      }
+      const blockRows = segment.rowCount / index.blockCount;
+      // Stepping by the blocks' mean size spares a look at each.
+      const stride = Math.ceil(entriesApart / blockRows);
+      let block = first + Math.max(Math.ceil((entriesApart - entries) / blockRows), 0);
+      for (; block <= last; block += stride) keys.push(ownedCopy(index.firstKey(block)));
+      entries = entriesApart - (block - last - 1) * blockRows;
     }
     return keys;
   }
@@ -78,10 +107,16 @@ export class RunLayer implements Layer {
     }
   }
 
-  private search(key: DataView, start: number, end: number, projection: Projection, out: ByteWriter): Finding {
+  /** Of the only segment that could hold the key. */
+  private readerFor(key: DataView, start: number, end: number): SegmentReader | undefined {
     const segment = this.segments[firstSegmentReaching(this.segments, key, start, end)];
-    if (segment === undefined || compareKey(segment.firstKey, key, start, end) > 0) return 'absent';
-    const reader = this.store.reader(segment);
+    if (segment === undefined || compareKey(segment.firstKey, key, start, end) > 0) return undefined;
+    return this.store.reader(segment);
+  }
+
+  private search(key: DataView, start: number, end: number, projection: Projection, out: ByteWriter): Finding {
+    const reader = this.readerFor(key, start, end);
+    if (reader === undefined) return 'absent';
     const { index } = reader;
     const block = index.blockFor(key, start, end);
     const { cache } = this.store;
@@ -133,32 +168,11 @@ function findInBlock(
   key: DataView,
   start: number,
   end: number,
-  { schema, fields }: Projection,
+  projection: Projection,
   out: ByteWriter,
 ): Finding {
-  const count = index.rowCount(block);
-  const row = findKey(view, at, count, key, start, end);
-  if (row < 0) return 'absent';
-  const origin = at - index.chunkStart(block, KEY_CHUNK);
-  if (index.chunkSize(block, TOMBSTONE_CHUNK) > 0) {
-    const byte = view.getUint8(origin + index.chunkStart(block, TOMBSTONE_CHUNK) + (row >> 3));
-    if ((byte & (1 << (row & 7))) !== 0) return 'tombstone';
-  }
-  let written = 0;
-  for (const field of fields) {
-    for (; written < Math.min(field, index.fieldCount); written++) writeNullField(out);
-    if (field >= index.fieldCount) break;
-    copyField(
-      out,
-      schema[field].storageClass,
-      view,
-      origin + index.chunkStart(block, FIRST_FIELD_CHUNK + field),
-      count,
-      row,
-    );
-    written++;
-  }
-  return 'row';
+  keySearch.begin(view, at, index.rowCount(block), key, start, end);
+  return readRow(view, at, index, block, keySearch.finish(view, key), projection, out);
 }
 
 function liesWithin({ firstKey, lastKey }: SegmentInfo, start: Bound, end: Bound | null): boolean {

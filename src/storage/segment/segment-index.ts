@@ -16,8 +16,8 @@
 // and a whole file in the wrong place is caught as surely as a flipped bit.
 
 import { ByteWriter } from '../../types/byte-writer.js';
-import { compareBytes, memoryOf } from '../../types/bytes.js';
-import type { RankRange } from '../block/rank.js';
+import { commonPrefixLength, compareBytes, memoryOf } from '../../types/bytes.js';
+import { bytesRank, type RankRange } from '../block/rank.js';
 import type { FileFormat } from '../files/format.js';
 
 export const SEGMENT_FORMAT: FileFormat = { name: 'segment', magic: 'JSEG', version: 1 };
@@ -83,6 +83,10 @@ export class SegmentIndex {
   readonly view: DataView;
   private readonly entryBytes: number;
   private readonly keysStart: number;
+  /** How many bytes all the blocks' first keys share. */
+  private readonly sharedLength: number;
+  /** The rank of what follows those in each. A search of these stays in the processor's cache. */
+  private keyRanks: Float64Array | undefined = undefined;
 
   constructor(readonly bytes: Buffer) {
     this.view = memoryOf(bytes).view;
@@ -90,6 +94,9 @@ export class SegmentIndex {
     this.fieldCount = this.view.getUint32(4, true);
     this.entryBytes = ENTRY_HEAD_BYTES + 8 * this.chunkCount + 16 * this.fieldCount;
     this.keysStart = this.entry(this.blockCount);
+    const lastStart = this.keyEnd(this.blockCount - 2);
+    const limit = Math.min(this.keyEnd(0) - this.keysStart, this.keyEnd(this.blockCount - 1) - lastStart);
+    this.sharedLength = commonPrefixLength(this.view, this.keysStart, this.view, lastStart, limit);
   }
 
   get chunkCount(): number {
@@ -135,14 +142,29 @@ export class SegmentIndex {
 
   /** The only block that could hold the key: the last that starts at or before it, or else the first. */
   blockFor(key: DataView, start: number, end: number): number {
+    const { view, keysStart, sharedLength } = this;
+    const rest = Math.min(start + sharedLength, end);
+    const order = compareBytes(key, start, rest, view, keysStart, keysStart + sharedLength);
+    if (order !== 0) return order < 0 ? 0 : this.blockCount - 1;
+
+    const ranks = this.keyRanks ?? this.rankKeys();
+    const rank = bytesRank(key, rest, end);
     let low = 0;
-    let high = this.blockCount;
-    while (high - low > 1) {
-      const middle = (low + high) >> 1;
-      if (this.compareFirstKey(middle, key, start, end) <= 0) low = middle;
-      else high = middle;
+    for (let count = this.blockCount; count > 1; count -= count >> 1) {
+      const middle = low + (count >> 1);
+      const isReached =
+        ranks[middle] === rank ? +(this.compareFirstKey(middle, key, start, end) <= 0) : +(ranks[middle] < rank);
+      // A mask, since a branch here could not be predicted.
+      low += (count >> 1) & -isReached;
     }
     return low;
+  }
+
+  private rankKeys(): Float64Array {
+    this.keyRanks = new Float64Array(this.blockCount).map((_, block) =>
+      bytesRank(this.view, this.keyEnd(block - 1) + this.sharedLength, this.keyEnd(block)),
+    );
+    return this.keyRanks;
   }
 
   private entry(block: number): number {
