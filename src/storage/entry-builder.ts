@@ -1,5 +1,5 @@
-import { sliceVector } from '../types/vector.js';
-import { BytesBuilder, VectorBuilder } from '../types/vector-builder.js';
+import { type BytesVector, sliceVector } from '../types/vector.js';
+import { BytesBuilder, type Picks, VectorBuilder } from '../types/vector-builder.js';
 import type { EntryBatch, FieldSchema, KeyedBatch } from './entry-batch.js';
 
 /** Gathers entries from several batches into one. */
@@ -26,6 +26,27 @@ export class EntryBuilder {
       for (let i = from; i < to; i++) if (deleted[rows[i]] !== 0) this.tombstoneRows.push(this.rowCount + i - from);
     }
     this.rowCount += to - from;
+  }
+
+  /** Appends entries of several batches, as a merge chose them. */
+  appendPicked(batches: readonly EntryBatch[], picks: Picks): void {
+    const { sources, rows, count } = picks;
+    if (this.keepsKeys)
+      this.keys.appendPicked(
+        batches.map(({ keys }) => keys as BytesVector),
+        picks,
+      );
+    for (const [field, builder] of this.fields.entries()) {
+      builder.appendPicked(
+        batches.map(({ fields }) => fields[field]),
+        picks,
+      );
+    }
+    if (batches.some(({ deleted }) => deleted !== null)) {
+      for (let i = 0; i < count; i++)
+        if (batches[sources[i]].deleted?.[rows[i]]) this.tombstoneRows.push(this.rowCount + i);
+    }
+    this.rowCount += count;
   }
 
   /** Valid until the builder next changes. */

@@ -1,8 +1,14 @@
 import { ByteWriter } from './byte-writer.js';
-import { copyBytes } from './bytes.js';
 import type { StorageClass } from './data-type.js';
 import type { StoredValue } from './value.js';
 import { type BytesVector, bytesVector, isNullAt, numberVector, type Vector, wideVector } from './vector.js';
+
+/** Row `i` of a result is row `rows[i]` of the source numbered `sources[i]`, for each `i` below `count`. */
+export interface Picks {
+  readonly sources: Int32Array;
+  readonly rows: Int32Array;
+  readonly count: number;
+}
 
 /** Collects values into memory of its own, which `clear` keeps for the next batch. */
 export abstract class VectorBuilder {
@@ -23,6 +29,9 @@ export abstract class VectorBuilder {
 
   /** Appends the rows of `source` whose numbers are `rows[from]` to `rows[to - 1]`. */
   abstract appendRows(source: Vector, rows: Int32Array, from: number, to: number): void;
+
+  /** Appends rows of several vectors, as a merge chose them. */
+  abstract appendPicked(vectors: readonly Vector[], picks: Picks): void;
 
   /** The values so far. Valid until the builder next changes. */
   abstract vector(): Vector;
@@ -49,6 +58,11 @@ export abstract class VectorBuilder {
   protected markNull(row: number): void {
     this.nulls[row] = 1;
     this.hasNulls = true;
+  }
+
+  protected copyPickedNulls(vectors: readonly Vector[], { sources, rows, count }: Picks): void {
+    if (vectors.every(({ nulls }) => nulls === null)) return;
+    for (let i = 0; i < count; i++) if (isNullAt(vectors[sources[i]], rows[i])) this.markNull(this.length + i);
   }
 
   protected copyNulls(source: Vector, rows: Int32Array, from: number, to: number): void {
@@ -91,6 +105,19 @@ export class NumberBuilder extends VectorBuilder {
     let length = this.length;
     for (let i = from; i < to; i++) values[length++] = source.values[rows[i]];
     this.length = length;
+  }
+
+  appendPicked(vectors: readonly Vector[], picks: Picks): void {
+    const { sources, rows, count } = picks;
+    if (this.wide !== null || !vectors.every((vector) => vector.kind === 'number')) {
+      for (let i = 0; i < count; i++) this.appendRow(vectors[sources[i]], rows[i]);
+      return;
+    }
+    this.reserve(count);
+    this.copyPickedNulls(vectors, picks);
+    const { values, length } = this;
+    for (let i = 0; i < count; i++) values[length + i] = vectors[sources[i]].values[rows[i]];
+    this.length += count;
   }
 
   vector(): Vector {
@@ -148,20 +175,44 @@ export class BytesBuilder extends VectorBuilder {
 
   appendRows(source: Vector, rows: Int32Array, from: number, to: number): void {
     const { view, starts, ends } = source as BytesVector;
-    let sizeBytes = 0;
-    for (let i = from; i < to; i++) sizeBytes += ends[rows[i]] - starts[rows[i]];
-    this.data.reserve(sizeBytes);
     this.reserve(to - from);
     this.copyNulls(source, rows, from, to);
     const { offsets, data } = this;
     let { length } = this;
-    let at = data.length;
+    // Values that lie end to end, as most do, are copied as one.
+    let spanStart = 0;
+    let spanEnd = 0;
     for (let i = from; i < to; i++) {
-      at = copyBytes(view, starts[rows[i]], ends[rows[i]], data.view, at);
-      offsets[++length] = at;
+      const start = starts[rows[i]];
+      if (start !== spanEnd) {
+        data.copy(view, spanStart, spanEnd);
+        spanStart = start;
+      }
+      spanEnd = ends[rows[i]];
+      offsets[++length] = data.length + spanEnd - spanStart;
     }
-    data.length = at;
+    data.copy(view, spanStart, spanEnd);
     this.length = length;
+  }
+
+  appendPicked(vectors: readonly Vector[], picks: Picks): void {
+    const { sources, rows, count } = picks;
+    this.reserve(count);
+    this.copyPickedNulls(vectors, picks);
+    const { offsets, data, length } = this;
+    for (let i = 0; i < count; ) {
+      const source = sources[i];
+      const { view, starts, ends } = vectors[source] as BytesVector;
+      const spanStart = starts[rows[i]];
+      const shift = data.length - spanStart;
+      let spanEnd: number;
+      do {
+        spanEnd = ends[rows[i++]];
+        offsets[length + i] = spanEnd + shift;
+      } while (i < count && sources[i] === source && starts[rows[i]] === spanEnd);
+      data.copy(view, spanStart, spanEnd);
+    }
+    this.length += count;
   }
 
   vector(): BytesVector {

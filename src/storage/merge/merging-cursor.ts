@@ -1,6 +1,5 @@
 import { compareBytes } from '../../types/bytes.js';
 import type { KeyRange } from '../../types/key-range.js';
-import { rowNumbers } from '../../types/vector-builder.js';
 import type { EntryBatch } from '../entry-batch.js';
 import { EntryBuilder, sliceEntries } from '../entry-builder.js';
 import { type Bound, boundOf, type Layer, type ScanRequest } from '../layer.js';
@@ -11,6 +10,9 @@ const MIN_UNCOPIED_ENTRIES = 256;
 const MAX_GATHERED_ENTRIES = 4096;
 /** Bounds the work of one call when range after range is empty. */
 const MAX_RANGES_PER_CALL = 64;
+
+/** The entries that a merge has chosen, which it then copies a column at a time. */
+const picks = { sources: new Int32Array(MAX_GATHERED_ENTRIES), rows: new Int32Array(MAX_GATHERED_ENTRIES), count: 0 };
 
 /** The newest entry of each key in a stack of layers, in key order. */
 export class MergingCursor {
@@ -82,26 +84,33 @@ export class MergingCursor {
 
   /** Takes entries until a window runs out, since what follows in that layer is not known yet. */
   private merge(ready: readonly Window[]): EntryBatch {
-    const { gathered } = this;
+    picks.count = 0;
     for (let isFirst = true; ; isFirst = false) {
-      const window = this.chooseStretch(ready);
+      const source = this.chooseStretch(ready);
+      const window = ready[source];
       const { batch, row } = window;
       const end = this.stretchEnd;
-      const isWholeAnswer = end - row >= MIN_UNCOPIED_ENTRIES || (isFirst && end === window.limit);
+      const isWholeAnswer = end - row >= MIN_UNCOPIED_ENTRIES || end === window.limit;
       if (isFirst && isWholeAnswer && (batch.deleted === null || this.tombstones === 'keep')) {
         window.row = end;
         return sliceEntries(batch, row, end);
       }
-      this.gather(batch, row, end);
-      window.row = end;
-      if (gathered.rowCount >= MAX_GATHERED_ENTRIES || ready.some(isUsedUp)) return gathered.batch();
+      window.row = Math.min(end, row + MAX_GATHERED_ENTRIES - picks.count);
+      pick(source, row, window.row, this.tombstones === 'drop' ? batch.deleted : null);
+      if (picks.count === MAX_GATHERED_ENTRIES || ready.some(isUsedUp)) break;
     }
+    this.gathered.appendPicked(
+      ready.map(({ batch }) => batch),
+      picks,
+    );
+    return this.gathered.batch();
   }
 
   /** Finds the window with the least key, and how far it leads. It steps other windows past entries that this hides. */
-  private chooseStretch(ready: readonly Window[]): Window {
-    let least = ready[0];
-    for (let i = 1; i < ready.length; i++) if (compareHeads(ready[i], least) < 0) least = ready[i];
+  private chooseStretch(ready: readonly Window[]): number {
+    let source = 0;
+    for (let i = 1; i < ready.length; i++) if (compareHeads(ready[i], ready[source]) < 0) source = i;
+    const least = ready[source];
     let end = least.limit;
     for (const other of ready) {
       if (other === least) continue;
@@ -114,23 +123,19 @@ export class MergingCursor {
       }
     }
     this.stretchEnd = end;
-    return least;
+    return source;
   }
+}
 
-  private gather(batch: EntryBatch, from: number, to: number): void {
-    const rows = rowNumbers(to);
-    const { deleted } = batch;
-    if (deleted === null || this.tombstones === 'keep') {
-      this.gathered.append(batch, rows, from, to);
-      return;
-    }
-    for (let start = from; start < to; ) {
-      let end = start;
-      while (end < to && deleted[end] === 0) end++;
-      if (end > start) this.gathered.append(batch, rows, start, end);
-      start = end + 1;
-    }
+function pick(source: number, from: number, to: number, dropped: Uint8Array | null): void {
+  const { sources, rows } = picks;
+  let { count } = picks;
+  for (let row = from; row < to; row++) {
+    if (dropped !== null && dropped[row] !== 0) continue;
+    sources[count] = source;
+    rows[count++] = row;
   }
+  picks.count = count;
 }
 
 function isUsedUp(window: Window): boolean {

@@ -3,6 +3,8 @@ import type { BytesVector } from '../../types/vector.js';
 import { NO_ENTRIES } from '../entry-batch.js';
 import type { Bound, EntrySource } from '../layer.js';
 
+const MAX_WALKED_ROWS = 32;
+
 /** A position in one source: its current batch, of which rows `row` up to `limit` are unread and in range. */
 export class Window {
   batch = NO_ENTRIES;
@@ -63,7 +65,13 @@ export function firstRowReaching(
   keyEnd: number,
 ): number {
   let low = from;
-  let high = from;
+  if (keyEnd - keyStart >= 4) {
+    // Over a short way, steps that the processor can predict beat leaps that it cannot.
+    const word = key.getUint32(keyStart);
+    const limit = Math.min(to, from + MAX_WALKED_ROWS);
+    while (low < limit && ends[low] - starts[low] >= 4 && view.getUint32(starts[low]) < word) low++;
+  }
+  let high = low;
   for (let step = 1; high < to && compareBytes(view, starts[high], ends[high], key, keyStart, keyEnd) < 0; step *= 2) {
     low = high + 1;
     high = Math.min(to, high + step);
