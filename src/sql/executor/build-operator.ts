@@ -1,4 +1,5 @@
 import { isParallelSafe } from '../expressions/analysis.js';
+import { hashedRowBytes } from '../planner/optimize/costs.js';
 import type { AggregatePlan, Aggregation, HashJoinPlan, LookupJoinPlan, Plan, SortPlan } from '../planner/plan.js';
 import { type AggregateSource, hashAggregate, sourceOf, streamingAggregate } from './aggregate/aggregate.js';
 import { dependsOnOrder, needsStage } from './aggregate/argument-stage.js';
@@ -14,11 +15,11 @@ import { rank } from './operators/rank.js';
 import { functionScan, lookup, systemScan, values } from './operators/row-sources.js';
 import { scan } from './operators/scan.js';
 import { append, filter, project } from './operators/streaming.js';
-import type { Fragment } from './parallel/piece-job.js';
+import type { Fragment, PieceOutput } from './parallel/piece-job.js';
 import { pipelineOf } from './parallel/pipeline.js';
-import { Spread } from './parallel/spread.js';
+import { eachBatch, Spread } from './parallel/spread.js';
 import { type Runtime, statisticsOf } from './runtime.js';
-import { sort } from './sort/sort.js';
+import { type SortInput, sort } from './sort/sort.js';
 
 /** With this many rows to a group or more, aggregating pieces on the pool beats streaming grouped input. */
 const LARGE_GROUP_ROWS = 16;
@@ -122,6 +123,7 @@ class Builder {
 
   private aggregate(plan: AggregatePlan): Operator {
     const { input, groups, aggregates } = plan;
+    const { runtime } = this;
     const local = this.local(input);
     const aggregation = { groups, calls: aggregates.map(({ call }) => call) };
     const partial = aggregates.every(isDivisible) ? this.spread(input, local, { plan: input, aggregation }) : undefined;
@@ -131,22 +133,34 @@ class Builder {
     }
     const source: AggregateSource = partial
       ? async (sink) => {
-          for await (const batch of partial.run(OWN_FEED, (states) => sink.addStates(states)))
-            await sink.addRows(batch);
+          const take = (output: PieceOutput): Promise<void> =>
+            eachBatch(output, runtime, (states) => sink.addStates(states));
+          for await (const batch of partial.run(OWN_FEED, { take })) await sink.addRows(batch);
         }
       : sourceOf(this.streamOf(input, local));
     return hashAggregate(plan, source, this.runtime);
   }
 
-  /** When few rows are wanted, each piece is cut down to its own top rows on the pool. */
-  private sortInput(plan: SortPlan): Operator {
+  /** The pool cuts each piece down to its own top rows when few are wanted, and sorts the runs of a sort that will spill. */
+  private sortInput(plan: SortPlan): SortInput {
     const { input, top } = plan;
+    const { runtime } = this;
     const local = this.local(input);
     const all = this.streamOf(input, local);
-    if (top === null || ![top.count, top.offset].every((bound) => bound === null || isParallelSafe(bound))) return all;
-    const tops = this.spread(input, local, { plan: { ...plan, id: UNCOUNTED_ID } });
-    const { runtime } = this;
-    return (feed) => (tops && boundsOf(top, runtime).end <= runtime.limits.batchRows ? tops.run(feed) : all(feed));
+    const hasSafeTop =
+      top !== null && [top.count, top.offset].every((bound) => bound === null || isParallelSafe(bound));
+    const tops = hasSafeTop ? this.spread(input, local, { plan: { ...plan, id: UNCOUNTED_ID } }) : undefined;
+    const fitsMemory = (rows: number): boolean => rows * hashedRowBytes(plan.types) <= runtime.limits.operatorBytes;
+    const sorting = { id: plan.id, keys: plan.keys };
+    const runs = fitsMemory(input.estimatedRows) ? undefined : this.spread(input, local, { plan: input, sorting });
+    return (feed, sorter) => {
+      const wantedRows = top === null ? Number.POSITIVE_INFINITY : boundsOf(top, runtime).end;
+      if (tops !== undefined && wantedRows <= runtime.limits.batchRows) {
+        return tops.run(feed, { take: (output) => eachBatch(output, runtime, (batch) => sorter.add(batch)) });
+      }
+      if (runs === undefined || fitsMemory(wantedRows)) return all(feed);
+      return runs.run(feed, { shareFile: () => sorter.shareFile(), take: (output) => sorter.addRuns(output.runs) });
+    };
   }
 }
 

@@ -186,13 +186,15 @@ function checkRanges(column: BytesVector, stored: BytesVector, guesses: Guesses,
   }
 }
 
-/** Compares eight bytes at a time, as doubles. That wrongly denies a few equal ranges, such as those that hold a NaN. */
+/** Most keys are 4 to 16 bytes long. Four words, which may overlap, cover those with no branch on the length. */
 function isIdentical(a: DataView, aStart: number, b: DataView, bStart: number, length: number): boolean {
-  if (length < 8) return commonPrefixLength(a, aStart, b, bStart, length) === length;
-  const last = length - 8;
-  for (let at = 0; ; at = Math.min(at + 8, last)) {
-    const word = a.getFloat64(aStart + at, true);
-    if (word === 0 || word !== b.getFloat64(bStart + at, true)) return false;
-    if (at === last) return true;
-  }
+  if (length < 4 || length > 16) return commonPrefixLength(a, aStart, b, bStart, length) === length;
+  const last = length - 4;
+  const step = ((length + 8) >> 4) << 2;
+  const differences =
+    (a.getInt32(aStart, true) ^ b.getInt32(bStart, true)) |
+    (a.getInt32(aStart + step, true) ^ b.getInt32(bStart + step, true)) |
+    (a.getInt32(aStart + last - step, true) ^ b.getInt32(bStart + last - step, true)) |
+    (a.getInt32(aStart + last, true) ^ b.getInt32(bStart + last, true));
+  return differences === 0;
 }

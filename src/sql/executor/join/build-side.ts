@@ -1,9 +1,9 @@
 import type { HashJoinPlan } from '../../planner/plan.js';
-import { type Batch, type BatchStream, denseBatches, pickColumns } from '../batch.js';
+import { type Batch, type BatchStream, denseBatch, denseBatches, pickColumns } from '../batch.js';
 import { SLOT_BYTES_PER_KEY } from '../hash/key-table.js';
 import type { Runtime } from '../runtime.js';
 import { MemoryGrant } from '../spill/memory-grant.js';
-import { packRows } from '../vectors/packed-rows.js';
+import { packRows, unpackRows } from '../vectors/packed-rows.js';
 import { copiedSizeBytes, copyableParts, RowBuffer } from '../vectors/row-buffer.js';
 import { Selector } from '../vectors/selector.js';
 import { buildJoinTable, type JoinTable } from './join-table.js';
@@ -27,15 +27,26 @@ export class BuildSide {
   /** Read from the source, but there was no room for it. */
   private waiting: Batch | undefined;
   private built: JoinTable | undefined;
+  /** Stands in for `rows`. */
+  private borrowed: Batch | undefined;
+  private readonly selector = new Selector();
+
+  /** For a pool task. The rows are read where they lie, and the statement's thread has accounted for them. */
+  static ofPacked(plan: HashJoinPlan, packed: ArrayBufferLike, runtime: Runtime): BuildSide {
+    const side = new BuildSide(plan, [], runtime);
+    const { columns, count } = unpackRows(packed);
+    side.borrowed = denseBatch(columns, count);
+    if (count > 0) side.observe(side.borrowed);
+    return side;
+  }
 
   constructor(
     readonly plan: HashJoinPlan,
     input: AsyncIterable<Batch> | Iterable<Batch>,
     private readonly runtime: Runtime,
-    limitBytes = runtime.hashJoinBufferBytes,
   ) {
     this.source = this.observed(input);
-    this.grant = new MemoryGrant(runtime.limits, Math.min(limitBytes, MAX_BUILD_BYTES));
+    this.grant = new MemoryGrant(runtime.limits, Math.min(runtime.hashJoinBufferBytes, MAX_BUILD_BYTES));
     this.rows = RowBuffer.of(plan.right.types);
   }
 
@@ -65,13 +76,13 @@ export class BuildSide {
 
   /** Of the rows that are held. */
   async table(): Promise<JoinTable> {
-    this.built ??= await buildJoinTable(this.plan, this.rows.batch(), this.runtime);
+    this.built ??= await buildJoinTable(this.plan, this.borrowed ?? this.rows.batch(), this.runtime);
     return this.built;
   }
 
   /** The rows that are held, in memory that any number of threads can read. */
   pack(): ArrayBufferLike {
-    return packRows(this.rows, SharedArrayBuffer);
+    return packRows(this.rows, (sizeBytes) => new Uint8Array(new SharedArrayBuffer(sizeBytes))).buffer;
   }
 
   /** Forgets the rows that are held, so that `fill` can take the next ones. */
@@ -96,11 +107,14 @@ export class BuildSide {
   }
 
   private async *observed(input: AsyncIterable<Batch> | Iterable<Batch>): BatchStream {
-    const selector = new Selector();
     for await (const batch of input) {
-      this.hasRows = true;
-      this.hasNullKey ||= selector.withoutNulls(pickColumns(batch, this.plan.rightKeys)).count < batch.count;
+      this.observe(batch);
       yield* copyableParts(batch);
     }
+  }
+
+  private observe(batch: Batch): void {
+    this.hasRows = true;
+    this.hasNullKey ||= this.selector.withoutNulls(pickColumns(batch, this.plan.rightKeys)).count < batch.count;
   }
 }

@@ -8,15 +8,18 @@ import { type StoredValue, toStored } from '../../../types/value.js';
 import type { AggregateCall } from '../../expressions/aggregates/aggregate-call.js';
 import type { EvaluationContext } from '../../expressions/context.js';
 import type { Parameter } from '../../expressions/expression.js';
-import type { HashJoinPlan, NodeStatistics, Plan } from '../../planner/plan.js';
+import type { HashJoinPlan, NodeStatistics, Plan, SortKey } from '../../planner/plan.js';
 import type { ExecutionLimits } from '../execution-context.js';
 import type { Runtime } from '../runtime.js';
+import type { Extent, SharedSpillFile } from '../spill/spill-file.js';
 
 export interface Fragment {
   /** Run once for each piece. */
   readonly plan: Plan;
   /** When present, a task gives the partial states of this aggregation over all its pieces, instead of their rows. */
   readonly aggregation?: { readonly groups: readonly number[]; readonly calls: readonly AggregateCall[] };
+  /** When present, a task sorts each piece into runs in the spill file. `id` is that of the sort's node. */
+  readonly sorting?: { readonly id: number; readonly keys: readonly SortKey[] };
 }
 
 /** What stays the same for all the tasks of one run. */
@@ -29,6 +32,7 @@ export interface PieceSetting extends Fragment {
   /** The packed right rows of the pipeline's hash joins. */
   readonly builds: readonly { readonly plan: HashJoinPlan; readonly rows: ArrayBufferLike }[];
   readonly keepsStatistics: boolean;
+  readonly spillFile?: SharedSpillFile;
 }
 
 export interface PieceJob extends PieceSetting {
@@ -37,9 +41,16 @@ export interface PieceJob extends PieceSetting {
   readonly nextPiece: Int32Array;
 }
 
+export interface PieceOutput {
+  /** Packed rows. */
+  readonly frames: readonly ArrayBufferLike[];
+  /** Where the frames of each sorted run are in the spill file. */
+  readonly runs: readonly Extent[][];
+}
+
 export interface PieceResult {
-  /** Packed rows for each piece that was taken. Undefined for one that gave too much, which the caller must run. */
-  readonly outputs: ReadonlyMap<number, readonly ArrayBufferLike[] | undefined>;
+  /** For each piece that was taken. Undefined for one that gave too much, which the caller must run. */
+  readonly outputs: ReadonlyMap<number, PieceOutput | undefined>;
   readonly statistics: ReadonlyMap<number, NodeStatistics> | undefined;
 }
 

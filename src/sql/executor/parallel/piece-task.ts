@@ -2,18 +2,20 @@ import { defineTask, type TaskContext } from '../../../engine/tasks/task.js';
 import { type StorageClass, storageClassOf } from '../../../types/data-type.js';
 import { fromStored, type Value } from '../../../types/value.js';
 import { GroupTable } from '../aggregate/group-table.js';
-import { type Batch, type BatchStream, denseBatches } from '../batch.js';
+import type { Batch, BatchStream } from '../batch.js';
 import { buildOperator } from '../build-operator.js';
 import { BuildSide } from '../join/build-side.js';
-import type { Runtime } from '../runtime.js';
-import { packRows, unpackRows } from '../vectors/packed-rows.js';
+import { type Runtime, statisticsOf } from '../runtime.js';
+import { Sorter } from '../sort/sorter.js';
+import type { SharedSpillFile } from '../spill/spill-file.js';
+import { packRows } from '../vectors/packed-rows.js';
 import { copyableParts, RowBuffer } from '../vectors/row-buffer.js';
-import type { PieceJob, PieceResult } from './piece-job.js';
+import type { PieceJob, PieceOutput, PieceResult } from './piece-job.js';
 
 /** A task gives a piece up once it holds this many times its share, as it can when a join multiplies rows. */
 const OVERRUN_FACTOR = 6;
 
-type Outputs = Map<number, readonly ArrayBufferLike[] | undefined>;
+type Outputs = Map<number, PieceOutput | undefined>;
 type Pieces = Iterable<readonly [number, BatchStream]>;
 
 /** Takes pieces from those that it shares with its sibling tasks, until none is left or it has enough to hand back. */
@@ -24,9 +26,7 @@ async function runPieces(job: PieceJob, context: TaskContext): Promise<PieceResu
   const operator = buildOperator(job.plan, runtime);
   const builds = new Map<number, BuildSide>();
   for (const { plan, rows } of job.builds) {
-    const { columns, count } = unpackRows(rows);
-    const batches = denseBatches(columns, count, job.limits.batchRows);
-    builds.set(plan.id, new BuildSide(plan, batches, runtime, Number.POSITIVE_INFINITY));
+    builds.set(plan.id, BuildSide.ofPacked(plan, rows, runtime));
   }
   function* takePieces(): Pieces {
     for (
@@ -38,9 +38,7 @@ async function runPieces(job: PieceJob, context: TaskContext): Promise<PieceResu
     }
   }
   try {
-    const outputs = await (job.aggregation
-      ? aggregate(job, job.aggregation, takePieces(), runtime)
-      : collect(job, takePieces()));
+    const outputs = await outputsOf(job, takePieces(), runtime);
     // The frames are copied and not moved: once a thread has given a buffer away, V8 slows all its typed arrays.
     return { outputs, statistics: runtime.statistics };
   } finally {
@@ -64,6 +62,32 @@ function runtimeOf(job: PieceJob, context: TaskContext): Runtime {
   };
 }
 
+function outputsOf(job: PieceJob, pieces: Pieces, runtime: Runtime): Promise<Outputs> {
+  if (job.aggregation !== undefined) return aggregate(job, job.aggregation, pieces, runtime);
+  return job.sorting === undefined ? collect(job, pieces) : sortIntoRuns(job, job.sorting, pieces, runtime);
+}
+
+/** No run has rows of two pieces, so that the merge can keep equal keys in their order. */
+async function sortIntoRuns(
+  { plan, spillFile }: PieceJob,
+  sorting: NonNullable<PieceJob['sorting']>,
+  pieces: Pieces,
+  runtime: Runtime,
+): Promise<Outputs> {
+  const outputs: Outputs = new Map();
+  const sorter = new Sorter(runtime, statisticsOf(runtime, sorting), plan.types, sorting.keys);
+  try {
+    await sorter.joinFile(spillFile as SharedSpillFile);
+    for (const [piece, batches] of pieces) {
+      for await (const batch of batches) await sorter.add(batch);
+      outputs.set(piece, { frames: [], runs: await sorter.takeRuns() });
+    }
+    return outputs;
+  } finally {
+    await sorter.close();
+  }
+}
+
 async function collect({ plan, limits }: PieceJob, pieces: Pieces): Promise<Outputs> {
   const outputs: Outputs = new Map();
   const packer = new Packer(plan.types.map(storageClassOf), limits.batchRows);
@@ -74,7 +98,7 @@ async function collect({ plan, limits }: PieceJob, pieces: Pieces): Promise<Outp
         if (packer.packedBytes > OVERRUN_FACTOR * limits.taskOutputBytes) return outputs.set(piece, undefined);
       }
     }
-    outputs.set(piece, packer.take());
+    outputs.set(piece, { frames: packer.take(), runs: [] });
     if (packer.packedBytes >= limits.taskOutputBytes) break;
   }
   return outputs;
@@ -104,7 +128,7 @@ async function aggregate(
     packer.add(states);
     await runtime.pause();
   }
-  return new Map(taken.map((piece) => [piece, piece === taken.at(-1) ? packer.take() : []]));
+  return new Map(taken.map((piece) => [piece, { frames: piece === taken.at(-1) ? packer.take() : [], runs: [] }]));
 }
 
 /** Packs batches into frames for another thread. */
@@ -134,7 +158,7 @@ class Packer {
   }
 
   private pack(): void {
-    const frame = packRows(this.pending);
+    const frame = packRows(this.pending).buffer;
     this.pending.clear();
     this.frames.push(frame);
     this.packedBytes += frame.byteLength;

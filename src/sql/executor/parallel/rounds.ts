@@ -2,12 +2,12 @@ import type { TaskPool } from '../../../engine/tasks/task.js';
 import type { KeyRange } from '../../../types/key-range.js';
 import type { NodeStatistics } from '../../planner/plan.js';
 import { type Runtime, statisticsOf } from '../runtime.js';
-import type { PieceResult, PieceSetting } from './piece-job.js';
+import type { PieceOutput, PieceResult, PieceSetting } from './piece-job.js';
 import { pieceTask } from './piece-task.js';
 
-/** A piece's packed output, or its keys if the caller has to run it. */
+/** A piece's output, or its keys if the caller has to run it. */
 export type PieceOutcome =
-  | { readonly kind: 'packed'; readonly frames: readonly ArrayBufferLike[] }
+  | { readonly kind: 'done'; readonly output: PieceOutput }
   | { readonly kind: 'left over'; readonly ranges: readonly KeyRange[] };
 
 type Round = Promise<PromiseSettledResult<PieceResult>[]>;
@@ -16,13 +16,13 @@ type Round = Promise<PromiseSettledResult<PieceResult>[]>;
  * Runs pieces on the pool, and gives their outcomes in order.
  *
  * In a round, a few tasks share out the next pieces among themselves, which keeps them all busy and spreads the cost
- * of starting one. Only one round runs ahead of the consumer, so a slow consumer holds the pool back. Rounds of rows
- * start short and double, so a consumer that stops early has wasted no more work than it used.
+ * of starting one. Only one round runs ahead of the consumer, so a slow consumer holds the pool back. Rounds start with
+ * `firstCount` pieces and double, so a consumer that stops early has wasted no more work than it used.
  */
 export async function* runInRounds(
   setting: PieceSetting,
   pieces: readonly (readonly KeyRange[])[],
-  taskCount: number,
+  { taskCount, firstCount }: { taskCount: number; firstCount: number },
   pool: TaskPool,
   runtime: Runtime,
 ): AsyncGenerator<PieceOutcome, void, undefined> {
@@ -43,7 +43,7 @@ export async function* runInRounds(
 
   runtime.signal?.throwIfAborted();
   runtime.signal?.addEventListener('abort', onCancel);
-  let round: Round | undefined = start(0, setting.aggregation ? pieces.length : taskCount);
+  let round: Round | undefined = start(0, firstCount);
   try {
     let done = 0;
     while (round !== undefined) {
@@ -54,10 +54,10 @@ export async function* runInRounds(
       const outputs = results.flatMap((result) => [...result.outputs]).sort(([a], [b]) => a - b);
       const next = done + outputs.length;
       // Where one piece gave too much for a task, the rest are likely to.
-      const goesOn = next < pieces.length && outputs.every(([, frames]) => frames !== undefined);
+      const goesOn = next < pieces.length && outputs.every(([, output]) => output !== undefined);
       round = goesOn ? start(next, 2 * Math.max(outputs.length, taskCount)) : undefined;
-      for (const [, frames] of outputs) {
-        yield frames === undefined ? { kind: 'left over', ranges: pieces[done] } : { kind: 'packed', frames };
+      for (const [, output] of outputs) {
+        yield output === undefined ? { kind: 'left over', ranges: pieces[done] } : { kind: 'done', output };
         done++;
       }
     }

@@ -6,8 +6,9 @@ import { BuildSide } from '../join/build-side.js';
 import { type Feed, type Operator, OWN_FEED } from '../operator.js';
 import { rangesOf } from '../operators/scanner.js';
 import type { Runtime } from '../runtime.js';
+import type { SharedSpillFile } from '../spill/spill-file.js';
 import { unpackRows } from '../vectors/packed-rows.js';
-import { type Fragment, type Needs, needsOf, settingOf } from './piece-job.js';
+import { type Fragment, type Needs, needsOf, type PieceOutput, settingOf } from './piece-job.js';
 import type { Pipeline } from './pipeline.js';
 import { runInRounds } from './rounds.js';
 
@@ -20,7 +21,12 @@ const OUTPUTS_PER_POOL_THREAD = 16;
 
 let promisedToTasksBytes = 0;
 
-type StateSink = (states: Batch) => Promise<void>;
+/** A consumer that will want all of the pieces. */
+interface PieceSink {
+  take(output: PieceOutput): Promise<void>;
+  /** For a fragment that sorts. */
+  shareFile?(): Promise<SharedSpillFile>;
+}
 
 export interface Spreadable {
   readonly pipeline: Pipeline;
@@ -40,16 +46,17 @@ export class Spread {
   ) {}
 
   /**
-   * The rows come in the same order either way. If the fragment aggregates, its partial states go to `addStates`, and
-   * only rows that were made on this thread are given.
+   * The rows come in the same order either way. With a sink, what the fragment makes of each piece goes
+   * there, and only rows that were made on this thread are given.
    */
-  run(feed: Feed, addStates?: StateSink): BatchStream {
+  run(feed: Feed, sink?: PieceSink): BatchStream {
     const { source, fragment, runtime } = this;
     if (feed.ranges !== undefined) return source.local(feed);
     const ranges = rangesOf(source.pipeline.scan, runtime);
-    const pieces = this.piecesOf(ranges);
+    const cut = this.piecesOf(ranges);
+    const pieces = sink === undefined ? cut : tapered(cut, this.pool.parallelism);
     const needs = pieces.length > 1 ? needsOf(fragment) : undefined;
-    return needs === undefined ? source.local({ ...feed, ranges }) : this.inPieces(feed, pieces, needs, addStates);
+    return needs === undefined ? source.local({ ...feed, ranges }) : this.inPieces(feed, pieces, needs, sink);
   }
 
   private piecesOf(ranges: KeyRange[]): KeyRange[][] {
@@ -58,11 +65,10 @@ export class Spread {
     const pieceRows = Math.ceil(limits.pieceRows / weight);
     const reader = view.read(scan.table, scan.index);
     if (ranges.length > MAX_SPREAD_RANGES || reader.estimateRows(ranges) < 2 * pieceRows) return [ranges];
-    const pieces = reader.split(ranges, pieceRows);
-    return this.fragment.aggregation === undefined ? pieces : tapered(pieces, this.pool.parallelism);
+    return reader.split(ranges, pieceRows);
   }
 
-  private async *inPieces(feed: Feed, pieces: KeyRange[][], needs: Needs, addStates?: StateSink): BatchStream {
+  private async *inPieces(feed: Feed, pieces: KeyRange[][], needs: Needs, sink?: PieceSink): BatchStream {
     const { source, fragment, runtime } = this;
     const { local, pipeline } = source;
     const sides = pipeline.hashJoins.map(
@@ -72,18 +78,19 @@ export class Spread {
     let promisedBytes = 0;
     try {
       for (const side of sides) await side.fill();
-      const { taskCount, bytesPerTask } = this.budgetFor(sides);
+      const { taskCount, bytesPerTask } = this.budgetFor(sides, sink !== undefined);
       if (taskCount === 0) return yield* local({ ...feed, builds });
       promisedBytes = taskCount * bytesPerTask;
       promisedToTasksBytes += promisedBytes;
       // A consumer with a limit is often content with the first piece, and then the pool is never troubled.
-      if (fragment.aggregation === undefined) yield* local({ ranges: pieces.shift(), builds });
+      if (sink === undefined) yield* local({ ranges: pieces.shift(), builds });
       const packed = sides.map((side) => ({ plan: side.plan, rows: side.pack() }));
-      const setting = settingOf(fragment, needs, packed, runtime);
-      for await (const outcome of runInRounds(setting, pieces, taskCount, this.pool, runtime)) {
+      const setting = { ...settingOf(fragment, needs, packed, runtime), spillFile: await sink?.shareFile?.() };
+      const firstCount = sink === undefined ? taskCount : pieces.length;
+      for await (const outcome of runInRounds(setting, pieces, { taskCount, firstCount }, this.pool, runtime)) {
         if (outcome.kind === 'left over') yield* local({ ranges: outcome.ranges, builds });
-        else if (addStates === undefined) yield* unpack(outcome.frames, runtime);
-        else for await (const states of unpack(outcome.frames, runtime)) await addStates(states);
+        else if (sink === undefined) yield* unpack(outcome.output, runtime);
+        else await sink.take(outcome.output);
       }
     } finally {
       promisedToTasksBytes -= promisedBytes;
@@ -92,21 +99,22 @@ export class Spread {
   }
 
   /** Each task gets its own copy of the hash joins' right rows, so large ones mean few tasks, or none. */
-  private budgetFor(sides: readonly BuildSide[]): { taskCount: number; bytesPerTask: number } {
+  private budgetFor(sides: readonly BuildSide[], isOneRound: boolean): { taskCount: number; bytesPerTask: number } {
     const { parallelism } = this.pool;
-    const { taskOutputBytes } = this.runtime.limits;
+    const { taskOutputBytes, operatorBytes } = this.runtime.limits;
     const buildBytes = sides.reduce((total, side) => total + side.sizeBytes, 0);
-    const bytesPerTask = buildBytes + 2 * taskOutputBytes;
+    const bytesPerTask = buildBytes + (this.fragment.sorting === undefined ? 2 * taskOutputBytes : operatorBytes);
     const freeBytes = Math.max(OUTPUTS_PER_POOL_THREAD * parallelism * taskOutputBytes - promisedToTasksBytes, 0);
     // Rows take many rounds, and each would copy the tables again.
-    const isWorthCopying = this.fragment.aggregation !== undefined || buildBytes <= 2 * taskOutputBytes;
+    const isWorthCopying = isOneRound || buildBytes <= 2 * taskOutputBytes;
     const canSpread = isWorthCopying && sides.every((side) => side.isComplete);
     return { taskCount: canSpread ? Math.min(parallelism, Math.floor(freeBytes / bytesPerTask)) : 0, bytesPerTask };
   }
 }
 
 /** Each piece costs a seek in every table, so where little is handed back they start long. Short ones let tasks end together. */
-function tapered(pieces: readonly KeyRange[][], taskCount: number): KeyRange[][] {
+function tapered(pieces: KeyRange[][], taskCount: number): KeyRange[][] {
+  if (pieces.length === 1) return pieces;
   const joined: KeyRange[][] = [];
   for (let from = 0; from < pieces.length; ) {
     const length = Math.min(Math.ceil((pieces.length - from) / (2 * taskCount)), MAX_JOINED_PIECES);
@@ -116,7 +124,15 @@ function tapered(pieces: readonly KeyRange[][], taskCount: number): KeyRange[][]
   return joined;
 }
 
-async function* unpack(frames: readonly ArrayBufferLike[], runtime: Runtime): BatchStream {
+export async function eachBatch(
+  output: PieceOutput,
+  runtime: Runtime,
+  take: (batch: Batch) => Promise<void>,
+): Promise<void> {
+  for await (const batch of unpack(output, runtime)) await take(batch);
+}
+
+async function* unpack({ frames }: PieceOutput, runtime: Runtime): BatchStream {
   for (const frame of frames) {
     const { columns, count } = unpackRows(frame);
     for (const batch of denseBatches(columns, count, runtime.limits.batchRows)) {

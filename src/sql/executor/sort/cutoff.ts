@@ -1,5 +1,6 @@
 import { compareBytes } from '../../../types/bytes.js';
 import { type DataType, isTextType } from '../../../types/data-type.js';
+import { fitsStage, selectBetween } from '../../../types/stage.js';
 import { type BytesVector, isNullAt, type Vector } from '../../../types/vector.js';
 import type { VectorFilter } from '../../expressions/evaluate/vector.js';
 import type { SortKey } from '../../planner/plan.js';
@@ -18,8 +19,13 @@ export function cutoffFilter(type: DataType, key: SortKey, kept: Vector, lastRow
 }
 
 function numberCutoff(position: number, sign: number, limit: number): VectorFilter {
+  const [min, max] = sign > 0 ? [Number.NEGATIVE_INFINITY, limit] : [limit, Number.POSITIVE_INFINITY];
+  const contending = { min, max, keepsNaN: true };
   return (columns, rows, count, out) => {
     const column = columns[position];
+    if (column.kind === 'number' && column.nulls === null && fitsStage(rows, count)) {
+      return selectBetween(column.values, contending, rows, count, out);
+    }
     const values = column.kind === 'number' ? column.values : undefined;
     let kept = 0;
     for (let i = 0; i < count; i++) {

@@ -2,10 +2,10 @@ import { type DataType, type StorageClass, storageClassOf } from '../../../types
 import { BytesBuilder } from '../../../types/vector-builder.js';
 import type { VectorFilter } from '../../expressions/evaluate/vector.js';
 import type { NodeStatistics, SortKey } from '../../planner/plan.js';
-import { type Batch, type BatchStream, denseBatch } from '../batch.js';
+import { type Batch, type BatchStream, denseBatch, sliceBatch } from '../batch.js';
 import type { Runtime } from '../runtime.js';
-import { FRAMES_PER_GRANT, MemoryGrant } from '../spill/memory-grant.js';
-import { SpillFile } from '../spill/spill-file.js';
+import { MemoryGrant } from '../spill/memory-grant.js';
+import { type Extent, type SharedSpillFile, SpillFile } from '../spill/spill-file.js';
 import { SpillRun } from '../spill/spill-run.js';
 import { RowGatherer } from '../vectors/gatherer.js';
 import { prefetchBytes } from '../vectors/prefetch.js';
@@ -20,21 +20,27 @@ import { type SortKeyWriter, sortKeyWriter } from './sort-key-writer.js';
 const SORTING_BYTES_PER_ROW = 16;
 /** Sorted rows lie all over memory. This many stay in the cache from their prefetch until they are read. */
 const CACHED_ROWS = 1024;
-/** A frame is closed once it reaches its size, so it can be nearly twice that. */
-const MERGE_WIDTH = FRAMES_PER_GRANT / 2;
+/** A frame is closed once it reaches its size, so it can be nearly twice that. Its keys take some more. */
+const FRAME_SIZES_PER_RUN = 3;
+const MIN_MERGE_WIDTH = 16;
+/** With no cutoff yet, or a stale one, every row is copied and sorted. So a sort for few rows takes few at first. */
+const FIRST_STEP_ROWS = 64;
 
 /** A stable sort of any number of rows: in memory while they fit, and otherwise by merging sorted runs on disk. */
 export class Sorter {
+  /** Drops rows that can no longer be among those wanted. */
+  cutoff: VectorFilter | undefined;
   private readonly classes: readonly StorageClass[];
   private readonly writeKey: SortKeyWriter;
   private readonly grant: MemoryGrant;
   private readonly file: SpillFile;
+  private readonly poolFile: SpillFile;
   private readonly gatherer = new RowGatherer();
   private readonly selector = new Selector();
   private rows: RowBuffer;
   private keys = new BytesBuilder();
   private runs: SpillRun[] = [];
-  private cutoff: VectorFilter | undefined;
+  private rowsSeen = 0;
 
   /** Past the first `wantedRows`, the result may lack rows. */
   constructor(
@@ -48,10 +54,43 @@ export class Sorter {
     this.writeKey = sortKeyWriter(types, sortKeys);
     this.grant = new MemoryGrant(runtime.limits);
     this.file = new SpillFile(runtime.scratchDirectory, statistics);
+    this.poolFile = new SpillFile(runtime.scratchDirectory, statistics);
     this.rows = new RowBuffer(this.classes);
   }
 
   async add(batch: Batch): Promise<void> {
+    for (let from = 0; from < batch.count; ) {
+      const to = Math.min(batch.count, from + Math.max(FIRST_STEP_ROWS, 2 * this.wantedRows, 4 * this.rowsSeen));
+      await this.addContenders(sliceBatch(batch, from, to));
+      this.rowsSeen += to - from;
+      from = to;
+    }
+  }
+
+  /** Creates the file in which pool tasks are to leave their runs. */
+  shareFile(): Promise<SharedSpillFile> {
+    return this.poolFile.share();
+  }
+
+  /** For a pool task: spills to the file that the statement's sorter shares. */
+  joinFile(shared: SharedSpillFile): Promise<void> {
+    return this.file.join(shared);
+  }
+
+  /** For a pool task: spills the rows so far, and gives up their runs. */
+  async takeRuns(): Promise<Extent[][]> {
+    if (this.rows.count > 0) await this.spill();
+    await this.file.finishWriting();
+    return this.runs.splice(0).map(({ frames }) => frames);
+  }
+
+  /** Adds the rows of runs that a pool task gave up. */
+  async addRuns(runs: readonly Extent[][]): Promise<void> {
+    if (this.rows.count > 0) await this.spill();
+    for (const frames of runs) this.runs.push(new SpillRun(this.runtime, this.poolFile, this.classes, 0, frames));
+  }
+
+  private async addContenders(batch: Batch): Promise<void> {
     const contenders = this.cutoff === undefined ? batch : this.selector.where(this.cutoff, batch);
     if (contenders.count === 0) return;
     for (const part of copyableParts(contenders)) {
@@ -65,20 +104,24 @@ export class Sorter {
   /** Call it once, after the last `add`. */
   async *sorted(): BatchStream {
     if (this.runs.length === 0) {
-      yield* this.sortedInMemory(false);
+      yield* this.sortedInMemory();
       return;
     }
     if (this.rows.count > 0) await this.spill();
     this.rows = new RowBuffer(this.classes);
     this.keys = new BytesBuilder();
-    this.grant.hold(this.grant.frameBytes * FRAMES_PER_GRANT);
-    while (this.runs.length > MERGE_WIDTH) await this.mergePass();
-    yield* mergeRuns(this.runtime, this.runs, this.classes);
+    this.grant.hold(this.grant.availableBytes);
+    const width = Math.max(
+      Math.floor(this.grant.availableBytes / (FRAME_SIZES_PER_RUN * this.grant.frameBytes)),
+      MIN_MERGE_WIDTH,
+    );
+    while (this.runs.length > width) await this.mergePass(width);
+    yield* this.merged(this.runs);
   }
 
   async close(): Promise<void> {
     this.grant.release();
-    await this.file.close();
+    await Promise.all([this.file.close(), this.poolFile.close()]);
   }
 
   private append(batch: Batch): void {
@@ -103,10 +146,10 @@ export class Sorter {
     this.cutoff = cutoffFilter(this.types[first.column], first, this.rows.columns()[first.column], wantedRows - 1);
   }
 
-  private async *sortedInMemory(withKeys: boolean): BatchStream {
+  private async *sortedInMemory(): BatchStream {
     const { runtime, rows } = this;
     const keys = this.keys.vector();
-    const columns = withKeys ? [...rows.columns(), keys] : rows.columns();
+    const columns = rows.columns();
     const order = await sortedOrder(keys, rows.count, runtime.pause);
     const total = Math.min(rows.count, this.wantedRows);
     const batchRows = Math.min(runtime.limits.batchRows, CACHED_ROWS);
@@ -120,24 +163,30 @@ export class Sorter {
   }
 
   private async spill(): Promise<void> {
-    this.runs.push(await this.writeRun(this.sortedInMemory(true)));
+    await this.writeRun(this.sortedInMemory(), this.runs);
     this.rows.clear();
     this.keys.clear();
   }
 
-  private async mergePass(): Promise<void> {
+  /** Merges neighbours, and stops as soon as one more merge can take all that is left. */
+  private async mergePass(width: number): Promise<void> {
+    const { runs } = this;
     const merged: SpillRun[] = [];
-    for (let from = 0; from < this.runs.length; from += MERGE_WIDTH) {
-      const group = this.runs.slice(from, from + MERGE_WIDTH);
-      merged.push(await this.writeRun(mergeRuns(this.runtime, group, [...this.classes, 'bytes'])));
+    while (runs.length > 1 && merged.length + runs.length > width) {
+      const excess = merged.length + runs.length - width;
+      await this.writeRun(this.merged(runs.splice(0, Math.min(width, excess + 1))), merged);
     }
-    this.runs = merged;
+    this.runs = [...merged, ...runs];
   }
 
-  private async writeRun(batches: BatchStream): Promise<SpillRun> {
-    const run = new SpillRun(this.runtime, this.file, [...this.classes, 'bytes'], this.grant.frameBytes);
+  private merged(runs: readonly SpillRun[]): BatchStream {
+    return mergeRuns(this.runtime, runs, this.classes, this.writeKey);
+  }
+
+  private async writeRun(batches: BatchStream, runs: SpillRun[]): Promise<void> {
+    const run = new SpillRun(this.runtime, this.file, this.classes, this.grant.frameBytes);
     for await (const batch of batches) await run.add(batch);
     await run.finish();
-    return run;
+    runs.push(run);
   }
 }

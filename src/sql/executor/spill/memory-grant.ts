@@ -3,9 +3,9 @@ import type { ExecutionLimits } from '../execution-context.js';
 /** What an operator may hold however busy its thread is. With less, it would spill a few rows at a time. */
 const GUARANTEED_BYTES = 256 * 1024;
 const MIN_FRAME_BYTES = 8 * 1024;
-const MAX_FRAME_BYTES = 256 * 1024;
+const MAX_FRAME_BYTES = 128 * 1024;
 /** How many frames must fit a grant: one for each partition being written or run being merged. */
-export const FRAMES_PER_GRANT = 64;
+const FRAMES_PER_GRANT = 64;
 
 /** Each thread has its own copy of this module, so a thread that dies takes its account with it. */
 let heldOnThreadBytes = 0;

@@ -1,14 +1,13 @@
 import type { StorageClass } from '../../../types/data-type.js';
 import { type Batch, type BatchStream, denseBatches } from '../batch.js';
 import type { Runtime } from '../runtime.js';
-import { packRows, unpackRows } from '../vectors/packed-rows.js';
+import { unpackRows } from '../vectors/packed-rows.js';
 import { copyableParts, RowBuffer } from '../vectors/row-buffer.js';
 import type { Extent, SpillFile } from './spill-file.js';
 
 /** A sequence of rows in a spill file. Add to it, finish it, then read it any number of times. */
 export class SpillRun {
   rowCount = 0;
-  private readonly frames: Extent[] = [];
   private pending: RowBuffer;
 
   constructor(
@@ -16,6 +15,7 @@ export class SpillRun {
     private readonly file: SpillFile,
     private readonly classes: readonly StorageClass[],
     private readonly frameBytes: number,
+    readonly frames: Extent[] = [],
   ) {
     this.pending = new RowBuffer(classes);
   }
@@ -49,7 +49,7 @@ export class SpillRun {
   }
 
   private async flush(): Promise<void> {
-    this.frames.push(await this.file.write(packRows(this.pending)));
+    this.frames.push(await this.file.write(this.pending));
     this.pending.clear();
     await this.runtime.pause();
   }

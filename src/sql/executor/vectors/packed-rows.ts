@@ -17,22 +17,22 @@ export interface DenseRows {
   readonly count: number;
 }
 
-/** The result has memory of its own, so nothing else goes along to another thread. */
+/** By default the result has memory of its own, so nothing else goes along to another thread. */
 export function packRows(
   buffer: RowBuffer,
-  Memory: new (sizeBytes: number) => ArrayBufferLike = ArrayBuffer,
-): ArrayBufferLike {
+  allocate = (sizeBytes: number): Uint8Array => new Uint8Array(sizeBytes),
+): Uint8Array {
   const { count } = buffer;
   const columns = buffer.columns();
   const forms = columns.map(({ kind, nulls }) => FORMS.indexOf(kind) | (nulls === null ? 0 : HAS_NULLS));
   const sections = [Int32Array.of(count, columns.length, ...forms), ...columns.flatMap((c) => sectionsOf(c, count))];
-  const packed = new Uint8Array(new Memory(sections.reduce((total, section) => total + padded(section.byteLength), 0)));
+  const packed = allocate(sections.reduce((total, section) => total + padded(section.byteLength), 0));
   let at = 0;
   for (const { buffer: memory, byteOffset, byteLength } of sections) {
     packed.set(new Uint8Array(memory, byteOffset, byteLength), at);
     at += padded(byteLength);
   }
-  return packed.buffer;
+  return packed;
 }
 
 /** A builder holds its bytes end to end, so its starts run on to the end of the last row. */

@@ -10,7 +10,7 @@ import type { EvaluationContext } from '../context.js';
 import { NO_NUMBERS } from '../evaluate/selection.js';
 import type { Expression } from '../expression.js';
 import { compileAddends, type Totals } from './addends.js';
-import { type GroupStates, grown, numberAt, updateOnStage } from './group-states.js';
+import { type GroupStates, grown, numberAt, prefetchStates, updateOnStage } from './group-states.js';
 import type { GroupedRows } from './grouped-rows.js';
 
 const BYTES_PER_REMAINDER = 120;
@@ -52,6 +52,7 @@ export class ExactSums implements GroupStates, Totals {
       this.addToOnlyGroup(values, scale, rows, count);
       return;
     }
+    prefetchStates(this.cells, STRIDE, input);
     let added = 0;
     updateOnStage(this.cells, input, () => {
       stageSelected(values, rows, count);
@@ -91,6 +92,7 @@ export class ExactSums implements GroupStates, Totals {
   }
 
   merge([sums, scales, counts, remainders]: readonly Vector[], input: GroupedRows): void {
+    prefetchStates(this.cells, STRIDE, input);
     for (let i = 0; i < input.count; i++) {
       const row = input.rows[i];
       const group = input.groupAt(i);

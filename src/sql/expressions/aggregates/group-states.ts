@@ -31,6 +31,20 @@ export function updateOnStage(cells: Float64Array, { rows, count, groups }: Grou
   return true;
 }
 
+/** States with more cells than this no longer stay in the processor's nearer caches. */
+const CACHED_CELLS = 32_768;
+/** Written only so that the reads are not optimised away. */
+const sink = new Int32Array(1);
+
+/** In a loop that does nothing except read, the processor waits for many cache misses at once. */
+export function prefetchStates(cells: Float64Array, stride: number, { count, groups }: GroupedRows): void {
+  if (groups === null || cells.length <= CACHED_CELLS) return;
+  const words = new Int32Array(cells.buffer);
+  let bits = 0;
+  for (let i = 0; i < count; i++) bits |= words[Math.imul(groups[i], 2 * stride)];
+  sink[0] = bits;
+}
+
 /** A row of a state column whose integers are all safe, whichever form its batch took. */
 export function numberAt(state: Vector, row: number): number {
   if (state.kind === 'bytes') throw new TypeError('a state of numbers was given bytes');
