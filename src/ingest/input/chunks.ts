@@ -1,5 +1,5 @@
-import { Recycler } from '../recycler.js';
 import { wholeLinesLength } from '../scan/characters.js';
+import type { ChunkMemory } from './chunk-memory.js';
 import type { ByteStream } from './peek.js';
 
 /** Large enough to make few runs, and small enough that its rows are sorted in the processor's cache. */
@@ -22,8 +22,6 @@ const THREAD_BUDGET_BYTES = 4 * CHUNK_BYTES;
 const MIN_SHARE_BYTES = 256 * 2 ** 10;
 let streamCount = 0;
 
-const buffers = new Recycler(() => new SharedArrayBuffer(CHUNK_BYTES), 6);
-
 export function bytesOf({ buffer, length }: Chunk): Buffer {
   return Buffer.from(buffer, 0, length);
 }
@@ -34,9 +32,9 @@ export function copyInto(target: Buffer, at: number, source: Uint8Array): void {
 }
 
 /** A chunk that holds a copy of some pieces. */
-export function chunkOf(pieces: readonly Uint8Array[], isLast: boolean): Chunk {
+export function chunkOf(memory: ChunkMemory, pieces: readonly Uint8Array[], isLast: boolean): Chunk {
   const length = pieces.reduce((sum, piece) => sum + piece.length, 0);
-  const bytes = allocate(length);
+  const bytes = memory.take(length);
   let at = 0;
   for (const piece of pieces) {
     copyInto(bytes, at, piece);
@@ -45,24 +43,19 @@ export function chunkOf(pieces: readonly Uint8Array[], isLast: boolean): Chunk {
   return { buffer: bytes.buffer, length, isLast };
 }
 
-function allocate(length: number): Buffer<SharedArrayBuffer> {
-  const isUsual = length > CHUNK_BYTES / 2 && length <= CHUNK_BYTES;
-  return Buffer.from(isUsual ? buffers.take() : new SharedArrayBuffer(length), 0, length);
-}
-
-export function recycle({ buffer }: Chunk): void {
-  if (buffer.byteLength === CHUNK_BYTES) buffers.giveBack(buffer);
-}
-
 /**
  * Gathers a stream into chunks of whole lines. The end of a line is the end of a row unless it is in quotes,
  * which only a parse from the start could tell: the reader of the chunks mends such a cut. After a line
  * longer than MAX_ROW_TEXT_BYTES, it gives `too long` and stops.
  */
-export async function* cutIntoChunks(stream: ByteStream, chunkBytes: number): AsyncGenerator<Chunk | 'too long'> {
+export async function* cutIntoChunks(
+  memory: ChunkMemory,
+  stream: ByteStream,
+  chunkBytes: number,
+): AsyncGenerator<Chunk | 'too long'> {
   streamCount++;
   try {
-    yield* cut(stream, () =>
+    yield* cut(memory, stream, () =>
       Math.min(chunkBytes, Math.max(Math.floor(THREAD_BUDGET_BYTES / streamCount), MIN_SHARE_BYTES)),
     );
   } finally {
@@ -70,8 +63,12 @@ export async function* cutIntoChunks(stream: ByteStream, chunkBytes: number): As
   }
 }
 
-async function* cut(stream: ByteStream, chunkBytes: () => number): AsyncGenerator<Chunk | 'too long'> {
-  let bytes = allocate(chunkBytes());
+async function* cut(
+  memory: ChunkMemory,
+  stream: ByteStream,
+  chunkBytes: () => number,
+): AsyncGenerator<Chunk | 'too long'> {
+  let bytes = memory.take(chunkBytes());
   let length = 0;
   for await (const piece of stream) {
     for (let at = 0; at < piece.length; ) {
@@ -79,10 +76,11 @@ async function* cut(stream: ByteStream, chunkBytes: () => number): AsyncGenerato
         const full = { buffer: bytes.buffer, length: wholeLinesLength(bytes), isLast: false };
         const rest = bytes.subarray(full.length);
         if (rest.length >= MAX_ROW_TEXT_BYTES) return yield 'too long';
-        bytes = allocate(Math.min(Math.max(chunkBytes(), 2 * rest.length), MAX_ROW_TEXT_BYTES));
+        bytes = memory.take(Math.min(Math.max(chunkBytes(), 2 * rest.length), MAX_ROW_TEXT_BYTES));
         copyInto(bytes, 0, rest);
         length = rest.length;
         if (full.length > 0) yield full;
+        else memory.giveBack(full.buffer);
       }
       const count = Math.min(piece.length - at, bytes.length - length);
       copyInto(bytes, length, count === piece.length ? piece : piece.subarray(at, at + count));

@@ -1,7 +1,6 @@
 import { type Converter, instantiateKernels } from '../../storage/kernels/instantiate.js';
 import type { Memory } from '../../types/bytes.js';
 import { SqlError, SqlState } from '../../types/sql-error.js';
-import { Recycler } from '../recycler.js';
 import type { Kernels } from './kernels.js';
 
 /** Address space, of which a task touches about a tenth. */
@@ -10,13 +9,20 @@ const SIZE_BYTES = 96 * 2 ** 20;
 const GAP_BYTES = 128;
 export const MAX_SORTED_RECORDS = 2 ** 19;
 
+/**
+ * Fresh memory costs a page fault for every 4 KB, which is more than a load spends on parsing those bytes. So a thread
+ * keeps its workspaces while it is busy, and then one of them.
+ */
+const spares: Workspace[] = [];
+const MAX_SPARES = 4;
+const IDLE_MS = 2000;
+let idleTimer: NodeJS.Timeout | undefined;
+
 /** For each queue with tasks on this thread, the end of the last of them. */
 const turns = new Map<string, Promise<unknown>>();
 
 /** The kernels and their memory, lent to one task at a time. Its parts are handed out in turn, and freed together. */
 export class Workspace implements Memory {
-  private static readonly spares = new Recycler(() => new Workspace(), 4);
-
   readonly kernels: Kernels;
   readonly bytes: Buffer<ArrayBuffer>;
   readonly view: DataView;
@@ -27,7 +33,7 @@ export class Workspace implements Memory {
 
   /** Call `release` when done with it. */
   static take(): Workspace {
-    return Workspace.spares.take();
+    return spares.pop() ?? new Workspace();
   }
 
   static async use<T>(work: (space: Workspace) => Promise<T>): Promise<T> {
@@ -94,6 +100,8 @@ export class Workspace implements Memory {
   release(): void {
     this.usedBytes = this.fixedBytes;
     this.converter = undefined;
-    Workspace.spares.giveBack(this);
+    if (spares.length < MAX_SPARES) spares.push(this);
+    idleTimer ??= setTimeout(() => spares.splice(1), IDLE_MS).unref();
+    idleTimer.refresh();
   }
 }

@@ -20,9 +20,7 @@ export interface ChunkJob {
 }
 
 export interface ParsedChunk {
-  /** The chunk as it came. */
-  readonly chunk: Chunk;
-  /** How much of it was read. The rest starts a row that goes on in the next chunk. */
+  /** How much of the chunk was read. The rest starts a row that goes on in the next chunk. */
   readonly readBytes: number;
   readonly lineCount: number;
   readonly hasEndMarker: boolean;
@@ -55,7 +53,6 @@ async function parseChunk(
   const builder = new RunBuilder(space, target);
   for (const _ of reader.read(space, builder)) await context.pause();
   return {
-    chunk,
     readBytes: converted === undefined ? scanner.at : unconvertedLength(converted, scanner.at),
     lineCount: scanner.linesPassed,
     hasEndMarker: reader.hasEndMarker,

@@ -2,7 +2,8 @@ import { readFile, rm } from 'node:fs/promises';
 import { ownedCopy } from '../../types/bytes.js';
 import { type SqlError, SqlState } from '../../types/sql-error.js';
 import type { IngestContext } from '../ingest-context.js';
-import { bytesOf, type Chunk, chunkOf, cutIntoChunks, MAX_ROW_TEXT_BYTES, recycle } from '../input/chunks.js';
+import { ChunkMemory } from '../input/chunk-memory.js';
+import { bytesOf, type Chunk, chunkOf, cutIntoChunks, MAX_ROW_TEXT_BYTES } from '../input/chunks.js';
 import type { ByteStream } from '../input/peek.js';
 import { appendToScratchFile, ScratchFolder } from '../scratch-folder.js';
 import { TaskQueue } from '../task-queue.js';
@@ -44,13 +45,14 @@ export async function readRows(
 ): Promise<void> {
   const pipeline = new Pipeline(context, supervisor, writer, input.linesBefore);
   try {
-    await pipeline.run(cutIntoChunks(input.stream, input.chunkBytes));
+    await pipeline.run(input);
   } finally {
     await pipeline.stop();
   }
 }
 
 interface Place {
+  readonly chunk: Chunk;
   readonly part: number;
   readonly linesBefore: number;
 }
@@ -64,8 +66,11 @@ class Pipeline {
   private readonly ahead: TaskQueue<ChunkJob, ParsedChunk>;
   private readonly again: TaskQueue<ChunkJob, ParsedChunk>;
   /** Chunks that wait on disk for a doubt to be settled. */
-  private readonly backlog: (Place & { readonly path: string; readonly isLast: boolean })[] = [];
+  private readonly backlog: (Omit<Place, 'chunk'> & { readonly path: string; readonly isLast: boolean })[] = [];
   private readonly folder: ScratchFolder;
+  private readonly memory = new ChunkMemory();
+  /** The chunks of the tasks in `ahead`. */
+  private readonly unsettled: Chunk[] = [];
   private startedCount = 0;
   private settledCount = 0;
   /** The start of a row that the last chunk left unfinished. */
@@ -83,11 +88,12 @@ class Pipeline {
     this.folder = new ScratchFolder(context.engine.scratchDirectory);
   }
 
-  async run(chunks: AsyncIterable<Chunk | 'too long'>): Promise<void> {
+  async run({ stream, chunkBytes }: RowInput): Promise<void> {
     let isTooLong = false;
-    for await (const chunk of chunks) {
+    for await (const chunk of cutIntoChunks(this.memory, stream, chunkBytes)) {
       if (chunk === 'too long') isTooLong = true;
-      else if (!this.hasEnded) this.start(this.ahead, chunk, this.startedCount++);
+      else if (this.hasEnded) this.memory.giveBack(chunk.buffer);
+      else this.startAhead(chunk);
       while (this.ahead.isFull) await this.settleNext();
     }
     while (this.ahead.length > 0) await this.settleNext();
@@ -96,6 +102,12 @@ class Pipeline {
 
   async stop(): Promise<void> {
     await Promise.all([this.ahead.stop(), this.again.stop(), this.folder.remove()]);
+    this.memory.close();
+  }
+
+  private startAhead(chunk: Chunk): void {
+    this.unsettled.push(chunk);
+    this.start(this.ahead, chunk, this.startedCount++);
   }
 
   private start(queue: TaskQueue<ChunkJob, ParsedChunk>, chunk: Chunk, part: number): void {
@@ -111,15 +123,18 @@ class Pipeline {
 
   private async settleNext(): Promise<void> {
     const part = this.settledCount++;
+    let chunk = this.unsettled.shift() as Chunk;
     let parsed = await this.ahead.take();
     if (this.hasEnded) return;
     if (this.carry.length > 0) {
       await discardRuns(parsed);
-      recycle(parsed.chunk);
-      parsed = await this.parseNow(chunkOf([this.carry, bytesOf(parsed.chunk)], parsed.chunk.isLast), part);
+      const { buffer } = chunk;
+      chunk = chunkOf(this.memory, [this.carry, bytesOf(chunk)], chunk.isLast);
+      this.memory.giveBack(buffer);
+      parsed = await this.parseNow(chunk, part);
     }
-    const { chunk, readBytes, lineCount } = parsed;
-    const place = { part, linesBefore: this.linesBefore };
+    const { readBytes, lineCount } = parsed;
+    const place = { chunk, part, linesBefore: this.linesBefore };
     const stands = this.supervisor.review(parsed, place.linesBefore);
     this.hasEnded = parsed.hasEndMarker;
     this.carry = ownedCopy(bytesOf(chunk), readBytes);
@@ -133,29 +148,30 @@ class Pipeline {
     }
   }
 
-  private async postpone(parsed: ParsedChunk, place: Place): Promise<void> {
+  private async postpone(parsed: ParsedChunk, { chunk, ...place }: Place): Promise<void> {
     const path = this.folder.newPath();
-    appendToScratchFile(path, bytesOf(parsed.chunk), true);
-    this.backlog.push({ ...place, path, isLast: parsed.chunk.isLast });
-    recycle(parsed.chunk);
+    appendToScratchFile(path, bytesOf(chunk), true);
+    this.backlog.push({ ...place, path, isLast: chunk.isLast });
+    this.memory.giveBack(chunk.buffer);
     await discardRuns(parsed);
   }
 
   private async clearBacklog(): Promise<void> {
     for (const { path, isLast, ...place } of this.backlog.splice(0)) {
-      const parsed = await this.parseNow(chunkOf([await readFile(path)], isLast), place.part);
+      const chunk = chunkOf(this.memory, [await readFile(path)], isLast);
+      const parsed = await this.parseNow(chunk, place.part);
       await rm(path);
-      await this.passOn(parsed, this.supervisor.review(parsed, place.linesBefore), place);
+      await this.passOn(parsed, this.supervisor.review(parsed, place.linesBefore), { ...place, chunk });
     }
   }
 
-  private async passOn(reviewed: ParsedChunk, stands: boolean, { part, linesBefore }: Place): Promise<void> {
+  private async passOn(reviewed: ParsedChunk, stands: boolean, { chunk, part, linesBefore }: Place): Promise<void> {
     let parsed = reviewed;
     for (let isGood = stands; !isGood; isGood = this.supervisor.review(parsed, linesBefore)) {
       await discardRuns(parsed);
-      parsed = await this.parseNow(parsed.chunk, part);
+      parsed = await this.parseNow(chunk, part);
     }
-    recycle(parsed.chunk);
+    this.memory.giveBack(chunk.buffer);
     await this.writer.add(parsed.runs.map((run) => ({ ...run, originBase: linesBefore })));
     this.supervisor.accepted(parsed, linesBefore);
   }
