@@ -1,6 +1,6 @@
 const MIN_BUFFER_BYTES = 64 * 2 ** 10;
-/** Enough for the chunks that one load has under way. */
-const MAX_SPARE_BYTES = 32 * 2 ** 20;
+/** Enough for the most chunks that one load has under way. */
+const MAX_SPARE_BYTES = 80 * 2 ** 20;
 
 /** This thread's, the least recently used first. */
 const spares: SharedArrayBuffer[] = [];

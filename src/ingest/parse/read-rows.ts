@@ -94,7 +94,7 @@ class Pipeline {
       if (chunk === 'too long') isTooLong = true;
       else if (this.hasEnded) this.memory.giveBack(chunk.buffer);
       else this.startAhead(chunk);
-      while (this.ahead.isFull) await this.settleNext();
+      while (await this.ahead.awaitResultOrRoom()) await this.settleNext();
     }
     while (this.ahead.length > 0) await this.settleNext();
     if (isTooLong && !this.hasEnded) throw this.rowTooLong();
