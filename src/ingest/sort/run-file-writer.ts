@@ -12,7 +12,7 @@ const RUN_BYTES_PER_SAMPLE_BYTE = 256;
  * Small enough to stay in the processor's cache until the kernel has copied it. Writes end at multiples of it where
  * they can, so that the kernel caches each in one piece, which is quicker to fill, to read and to delete.
  */
-const WRITE_BYTES = 256 * 2 ** 10;
+export const WRITE_BYTES = 256 * 2 ** 10;
 export const STAGE_BYTES = 2 * WRITE_BYTES;
 
 /** Writes sorted entries to a run's file, and samples their keys. */

@@ -28,7 +28,14 @@ export function* mergeRuns(space: Workspace, slices: readonly RunSlice[], range:
     (slice) =>
       new RunWindow(slice, limits, space, space.allocate(windowBytes), windowBytes, space.allocateList(perWindow)),
   );
-  const batch = space.allocateList(perWindow * slices.length);
+  try {
+    yield* mergeWindows(space, all, space.allocateList(perWindow * slices.length));
+  } finally {
+    for (const window of all) window.close();
+  }
+}
+
+function* mergeWindows(space: Workspace, all: readonly RunWindow[], batch: Int32Array): Generator<SortedBatch> {
   for (let windows = refilled(all); windows.length > 0; windows = refilled(windows)) {
     const limiter = limitingWindow(space.view, windows);
     const count = takeUpTo(limiter, space.view, windows, batch);

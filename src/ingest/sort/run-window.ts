@@ -1,9 +1,8 @@
-import { closeSync, openSync, readSync } from 'node:fs';
 import { keyEnd, keyStart, recordEnd } from '../../storage/record.js';
 import { compareBytes, type Memory, memoryOf } from '../../types/bytes.js';
-import { SqlError, SqlState } from '../../types/sql-error.js';
 import type { Workspace } from '../kernels/workspace.js';
 import { ORIGIN_BYTES, originOf, type RunSlice } from './run.js';
+import { RunFileReader } from './run-file-reader.js';
 
 /** The range of keys that a merge covers. */
 interface MergeLimits {
@@ -11,7 +10,7 @@ interface MergeLimits {
   readonly end: DataView | null;
 }
 
-/** The next entries of one run, held in a part of the memory that all the runs of a merge share. */
+/** The next entries of one run, held in a part of the memory that all the runs of a merge share. Always call `close`. */
 export class RunWindow {
   /** The records not yet taken are `records[taken]` to `records[count - 1]`. */
   taken = 0;
@@ -23,6 +22,7 @@ export class RunWindow {
   /** Where in the file the window starts, and where the entry after its records does. */
   private position: number;
   private nextPosition: number;
+  private readonly file: RunFileReader;
 
   constructor(
     private readonly slice: RunSlice,
@@ -32,6 +32,7 @@ export class RunWindow {
     private readonly sizeBytes: number,
     readonly records: Int32Array,
   ) {
+    this.file = new RunFileReader(slice.path);
     this.position = slice.start;
     this.nextPosition = slice.start;
   }
@@ -42,7 +43,7 @@ export class RunWindow {
     if (this.taken === this.count) this.position = this.nextPosition;
     else this.position += this.records[this.taken] - ORIGIN_BYTES - base;
     const length = Math.min(this.sizeBytes, slice.end - this.position);
-    readExactly(slice.path, space.bytes.subarray(base, base + length), this.position);
+    this.file.readExactly(space.bytes.subarray(base, base + length), this.position);
     this.nextPosition = this.position + this.locateRecords(base + length) - base;
     this.taken = 0;
     const found = this.count;
@@ -70,9 +71,13 @@ export class RunWindow {
   readLargeEntry(): Memory {
     const length = this.nextPosition - this.position;
     const entry = memoryOf(Buffer.allocUnsafeSlow(length));
-    readExactly(this.slice.path, entry.bytes.subarray(0, length), this.position);
+    this.file.readExactly(entry.bytes.subarray(0, length), this.position);
     entry.view.setUint32(0, originOf(this.space.view, this.records[0]), true);
     return entry;
+  }
+
+  close(): void {
+    this.file.close();
   }
 
   /** Lists the whole records, or else the one that is cut short, and returns where the last one ends. */
@@ -83,19 +88,5 @@ export class RunWindow {
     const lastEnd = recordEnd(space.view, records[this.count - 1]);
     this.isCutShort = lastEnd > end;
     return lastEnd;
-  }
-}
-
-/** Opening the file for each read costs little, and spares a merge of hundreds of runs as many descriptors. */
-function readExactly(path: string, target: Uint8Array, position: number): void {
-  const descriptor = openSync(path, 'r');
-  try {
-    for (let done = 0; done < target.length; ) {
-      const count = readSync(descriptor, target, done, target.length - done, position + done);
-      if (count === 0) throw new SqlError(SqlState.ioError, `the temporary file ${path} was cut short while in use`);
-      done += count;
-    }
-  } finally {
-    closeSync(descriptor);
   }
 }

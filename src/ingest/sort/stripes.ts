@@ -4,6 +4,7 @@ import { compareBytes, memoryOf, ownedCopy } from '../../types/bytes.js';
 import type { KeyRange } from '../../types/key-range.js';
 import { Workspace } from '../kernels/workspace.js';
 import type { RunSlice, SortedRun } from './run.js';
+import { WRITE_BYTES } from './run-file-writer.js';
 
 /** One task's share of a merge: a range of keys, and where the runs hold it. Plain data. */
 export interface Stripe {
@@ -36,10 +37,18 @@ export async function cutIntoStripes(runs: readonly SortedRun[], shares: readonl
   const slicesByRun = runs.map((run) => sliceAt(views, run));
   const stripes = ranges.map((range, i) => {
     const involved = slicesByRun.filter((slices) => slices[i].start < slices[i].end);
-    const cuts = involved.map((slices) => ({ path: slices[i].path, sizeBytes: i === 0 ? 0 : slices[i - 1].end }));
+    const cuts = involved.map((slices) => ({
+      path: slices[i].path,
+      sizeBytes: i === 0 ? 0 : wholeWrites(slices[i - 1].end),
+    }));
     return { range, slices: involved.map((slices) => slices[i]), cuts };
   });
   return stripes.filter(({ slices }) => slices.length > 0);
+}
+
+/** Rounds a size up, so that a cut does not make the kernel split a piece of its cache. */
+function wholeWrites(sizeBytes: number): number {
+  return Math.ceil(sizeBytes / WRITE_BYTES) * WRITE_BYTES;
 }
 
 function fileOffsetOf(view: DataView, sample: number): number {
