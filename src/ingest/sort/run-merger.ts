@@ -5,9 +5,12 @@ import { MAX_SORTED_RECORDS, type Workspace } from '../kernels/workspace.js';
 import { compareKeys, ORIGIN_BYTES, type RunSlice, type SortedBatch } from './run.js';
 import { RunWindow } from './run-window.js';
 
+/** The windows of a merge stay in the processor's cache, unless that leaves each too small to be worth refilling. */
 const USUAL_ARENA_BYTES = 4 * 2 ** 20;
-/** More than the longest key, and enough to be worth a system call. */
-const MIN_WINDOW_BYTES = 24 * 2 ** 10;
+const WORTHWHILE_WINDOW_BYTES = 48 * 2 ** 10;
+const MAX_ARENA_BYTES = 24 * 2 ** 20;
+/** More than the longest key. */
+const MIN_WINDOW_BYTES = 16 * 2 ** 10;
 export const MAX_WINDOW_BYTES = 512 * 2 ** 10;
 /** A window lists one record for this many of its bytes at most. */
 const BYTES_PER_RECORD = 24;
@@ -20,8 +23,8 @@ const BYTES_PER_RECORD = 24;
  * same however the keys are spread.
  */
 export function* mergeRuns(space: Workspace, slices: readonly RunSlice[], range: KeyRange): Generator<SortedBatch> {
-  const share = Math.floor(USUAL_ARENA_BYTES / slices.length);
-  const windowBytes = Math.max(MIN_WINDOW_BYTES, Math.min(share, MAX_WINDOW_BYTES));
+  const arenaBytes = Math.min(Math.max(USUAL_ARENA_BYTES, slices.length * WORTHWHILE_WINDOW_BYTES), MAX_ARENA_BYTES);
+  const windowBytes = Math.max(MIN_WINDOW_BYTES, Math.min(Math.floor(arenaBytes / slices.length), MAX_WINDOW_BYTES));
   const perWindow = Math.floor(Math.min(windowBytes / BYTES_PER_RECORD, MAX_SORTED_RECORDS / slices.length));
   const limits = { start: memoryOf(range.start).view, end: range.end === null ? null : memoryOf(range.end).view };
   const all = slices.map(

@@ -47,8 +47,11 @@ export class RunWindow {
     this.nextPosition = this.position + this.locateRecords(base + length) - base;
     this.taken = 0;
     const found = this.count;
-    if (limits.end !== null) this.count = this.search(limits.end, 0, limits.end.byteLength, 0);
-    this.taken = this.search(limits.start, 0, limits.start.byteLength, 0);
+    // Only the windows at the two ends of a slice have keys outside the range.
+    if (limits.end !== null && !this.isBelow(found - 1, limits.end)) {
+      this.count = this.search(limits.end, 0, limits.end.byteLength, 0);
+    }
+    if (this.isBelow(0, limits.start)) this.taken = this.search(limits.start, 0, limits.start.byteLength, 0);
     this.isLast = this.count < found || this.nextPosition === slice.end;
     if (this.taken === this.count) this.isCutShort = false;
   }
@@ -78,6 +81,12 @@ export class RunWindow {
 
   close(): void {
     this.file.close();
+  }
+
+  private isBelow(position: number, key: DataView): boolean {
+    const { view } = this.space;
+    const record = this.records[position];
+    return compareBytes(view, keyStart(record), keyEnd(view, record), key, 0, key.byteLength) < 0;
   }
 
   /** Lists the whole records, or else the one that is cut short, and returns where the last one ends. */
