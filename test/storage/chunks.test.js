@@ -7,7 +7,8 @@ import { rankOf } from '#dist/storage/block/rank.js';
 import { writeField } from '#dist/storage/record.js';
 import { ByteWriter } from '#dist/types/byte-writer.js';
 import { hashBytes, memoryOf } from '#dist/types/bytes.js';
-import { valueAt } from '#dist/types/vector.js';
+import { CodedVector } from '#dist/types/coded-vector.js';
+import { sliceVector, valueAt } from '#dist/types/vector.js';
 import { VectorBuilder } from '#dist/types/vector-builder.js';
 import { Random, SEED } from '../support/random.js';
 import { same } from '../support/same.js';
@@ -84,6 +85,49 @@ for (const [name, [storageClass, rowBytes, draw]] of Object.entries(COLUMNS)) {
     t.true(fields.written().equals(expectedFields.written()));
   });
 }
+
+/** Writes each array of values as a chunk, and reads them all back as one vector. */
+function scanned(storageClass, blocks) {
+  const buffer = new ByteWriter();
+  const offsets = blocks.map((values) => {
+    const offset = buffer.length;
+    const column = locateVector(vectorOf(storageClass, values), values.length);
+    buffer.append(column.encoder.fieldChunk(column));
+    return offset;
+  });
+  const reader = new ChunkReader(storageClass, buffer);
+  reader.begin(blocks.flat().length);
+  for (const [block, { length }] of blocks.entries()) reader.appendChunk(offsets[block], length);
+  return reader.vector();
+}
+
+test('integers of every bit width are unpacked, however many there are', (t) => {
+  const random = new Random(SEED);
+  for (let width = 0; width <= 32; width++) {
+    const draw = (_, row) => (row === 0 ? 2 ** width - 1 : random.below(2 ** width)) - 1000;
+    const blocks = [2, 7, 8, 9, 333, 4096].map((length) => Array.from({ length }, draw).with(1, -1000));
+    same(t, [...scanned('integer', blocks).values], blocks.flat());
+  }
+});
+
+test('chunks keep their codes if all have dictionaries, and any slice of them has the right rows', (t) => {
+  const random = new Random(SEED);
+  const words = (...choices) => Array.from({ length: 200 }, () => random.pick(choices));
+  const coded = [words('Alameda', 'Berkeley'), words('Berkeley', '', null, 'Concord')];
+  const plain = Array.from({ length: 200 }, () => random.text(9));
+  for (const blocks of [coded, [...coded, plain, ...coded], [words(null), ...coded]]) {
+    const vector = scanned('bytes', blocks);
+    t.is(vector instanceof CodedVector, blocks === coded);
+    for (const from of [150, 0]) {
+      const [slice, expected] = [sliceVector(vector, from), blocks.flat().slice(from)];
+      same(
+        t,
+        expected.map((_, row) => valueAt(TYPES.bytes, slice, row)),
+        expected,
+      );
+    }
+  }
+});
 
 test('a Bloom filter passes every key that it has, and few others', (t) => {
   const keys = vectorOf(

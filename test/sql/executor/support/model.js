@@ -3,6 +3,7 @@
 import { compileScalar } from '#dist/sql/expressions/evaluate/scalar.js';
 import { comparatorOf } from '#dist/types/compare.js';
 import { Decimal } from '#dist/types/decimal.js';
+import { addDecimals } from '#dist/types/numbers/decimal-math.js';
 import { narrowInteger } from '#dist/types/value.js';
 
 /** `rowsOf` gives a table's rows in any order. */
@@ -102,6 +103,7 @@ const AGGREGATES = {
   max: (values, type) => values.toSorted(comparatorOf(type)).at(-1),
   string_agg: (values) => values.join(','),
   sum(values, type) {
+    if (values[0] instanceof Decimal) return values.reduce(addDecimals);
     const total = values.reduce((sum, value) => sum + BigInt(value), 0n);
     return type.kind === 'numeric' ? new Decimal(total, 0) : narrowInteger(total);
   },
