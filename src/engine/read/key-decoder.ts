@@ -47,17 +47,36 @@ export class KeyDecoder {
   }
 
   private startsOf(number: number): Int32Array {
-    const { bytes, ends } = this.keys as BytesVector;
+    const { bytes, view, ends } = this.keys as BytesVector;
     if (number === this.parts.length && this.isWholeKey) return ends;
     for (; this.locatedParts < number; this.locatedParts++) {
       const part = this.parts[this.locatedParts];
       const from = this.starts[this.locatedParts];
       this.starts[this.locatedParts + 1] ??= new Int32Array(this.capacity);
       const to = this.starts[this.locatedParts + 1];
-      for (let row = 0; row < this.rowCount; row++) to[row] = skipKeyPart(bytes, from[row], part);
+      if (part.encoding === 'text' && !part.descending) skipTexts(view, from, this.rowCount, part, to);
+      else for (let row = 0; row < this.rowCount; row++) to[row] = skipKeyPart(bytes, from[row], part);
     }
     return this.starts[number];
   }
+}
+
+/** As `skipKeyPart` for ascending text in each key, but it looks for the zero at its end a word at a time. */
+function skipTexts(view: DataView, from: Int32Array, rowCount: number, { nulls }: KeyPart, to: Int32Array): void {
+  const lastWord = view.byteLength - 4;
+  for (let row = 0; row < rowCount; row++) {
+    let at = from[row];
+    if (nulls === 'never' || view.getUint8(at++) === NOT_NULL_MARK) {
+      while (at <= lastWord && !hasZeroByte(view.getInt32(at, true))) at += 4;
+      while (view.getUint8(at) !== 0) at++;
+      at++;
+    }
+    to[row] = at;
+  }
+}
+
+function hasZeroByte(word: number): boolean {
+  return ((word - 0x01010101) & ~word & 0x80808080) !== 0;
 }
 
 /** Most keys are positive and have at most four bytes, which one load reads. Returns the first row that is not so. */

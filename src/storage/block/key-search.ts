@@ -33,8 +33,10 @@ export class KeySearch {
     const { probe, low, high } = this;
     const middle = (low + high) >> 1;
     const end = probe + this.table.lengthOf(view, middle * this.stride);
-    if (compareBytes(view, probe, end, key, this.keyStart, this.keyEnd) <= 0) this.low = middle;
-    else this.high = middle;
+    // A mask, since a branch here could not be predicted.
+    const isReached = -isAtMost(view, probe, end, key, this.keyStart, this.keyEnd);
+    this.low = low + ((middle - low) & isReached);
+    this.high = middle + ((high - middle) & isReached);
     this.aim(view);
   }
 
@@ -56,4 +58,14 @@ export class KeySearch {
     const { low, high } = this;
     this.probe = high - low > 1 ? this.table.startOf(view, ((low + high) >> 1) * this.stride) : -1;
   }
+}
+
+/** 1 or 0. The first word mostly decides. */
+function isAtMost(a: DataView, aStart: number, aEnd: number, b: DataView, bStart: number, bEnd: number): number {
+  if (aEnd - aStart >= 4 && bEnd - bStart >= 4) {
+    const x = a.getUint32(aStart);
+    const y = b.getUint32(bStart);
+    if (x !== y) return +(x < y);
+  }
+  return +(compareBytes(a, aStart, aEnd, b, bStart, bEnd) <= 0);
 }
