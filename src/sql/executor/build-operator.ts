@@ -1,8 +1,8 @@
 import { isParallelSafe } from '../expressions/analysis.js';
 import { hashedRowBytes } from '../planner/optimize/costs.js';
-import type { AggregatePlan, Aggregation, HashJoinPlan, LookupJoinPlan, Plan, SortPlan } from '../planner/plan.js';
+import type { AggregatePlan, HashJoinPlan, LookupJoinPlan, Plan, SortPlan } from '../planner/plan.js';
 import { type AggregateSource, hashAggregate, sourceOf, streamingAggregate } from './aggregate/aggregate.js';
-import { dependsOnOrder, needsStage } from './aggregate/argument-stage.js';
+import { divisionOf } from './aggregate/division.js';
 import type { BatchStream } from './batch.js';
 import { apply, bindOnce } from './join/apply.js';
 import { hashJoin } from './join/hash-join.js';
@@ -122,23 +122,22 @@ class Builder {
   }
 
   private aggregate(plan: AggregatePlan): Operator {
-    const { input, groups, aggregates } = plan;
+    const { input, groups } = plan;
     const { runtime } = this;
     const local = this.local(input);
-    const aggregation = { groups, calls: aggregates.map(({ call }) => call) };
-    const partial = aggregates.every(isDivisible) ? this.spread(input, local, { plan: input, aggregation }) : undefined;
+    const division = divisionOf(plan);
+    const partial = division && this.spread(input, local, { plan: input, aggregation: division.aggregation });
     const hasLargeGroups = plan.estimatedRows * LARGE_GROUP_ROWS <= input.estimatedRows;
     if (plan.inputIsGrouped && groups.length > 0 && !(partial && hasLargeGroups)) {
-      return streamingAggregate(plan, this.streamOf(input, local), this.runtime);
+      return streamingAggregate(plan, this.streamOf(input, local), runtime);
     }
-    const source: AggregateSource = partial
-      ? async (sink) => {
-          const take = (output: PieceOutput): Promise<void> =>
-            eachBatch(output, runtime, (states) => sink.addStates(states));
-          for await (const batch of partial.run(OWN_FEED, { take })) await sink.addRows(batch);
-        }
-      : sourceOf(this.streamOf(input, local));
-    return hashAggregate(plan, source, this.runtime);
+    if (!partial) return hashAggregate(plan, sourceOf(this.streamOf(input, local)), runtime);
+    const source: AggregateSource = async (sink) => {
+      const take = (output: PieceOutput): Promise<void> =>
+        eachBatch(output, runtime, (states) => division.deliver(states, sink));
+      for await (const batch of partial.run(OWN_FEED, { take })) await sink.addRows(batch);
+    };
+    return hashAggregate(plan, source, runtime);
   }
 
   /** The pool cuts each piece down to its own top rows when few are wanted, and sorts the runs of a sort that will spill. */
@@ -181,11 +180,4 @@ function transient(plan: Plan, runtime: Runtime): Operator {
 
 function usesWholeKey({ right, leftKeys }: LookupJoinPlan): boolean {
   return right.index === undefined && leftKeys.length === right.table.key.length;
-}
-
-/** Whether pool threads can each aggregate some of the rows, to be merged in any order. */
-function isDivisible(aggregation: Aggregation): boolean {
-  const { call } = aggregation;
-  const expressions = call.filter === undefined ? call.args : [...call.args, call.filter];
-  return !needsStage(aggregation) && !dependsOnOrder(call) && expressions.every(isParallelSafe);
 }

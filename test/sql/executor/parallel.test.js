@@ -1,3 +1,4 @@
+import { readdirSync } from 'node:fs';
 import test from 'ava';
 import { parameter } from '#dist/sql/expressions/expression.js';
 import { INTEGER, NUMERIC, TEXT } from '#dist/types/data-type.js';
@@ -53,6 +54,11 @@ const PLANS = {
   'a lookup join': () => join('lookup', 'inner', cheapFacts(), [1], scan(dimension, ['k', 'name']), [0]),
   'an aggregate': () => aggregate(star(), [], totals),
   'a grouping': () => sort(aggregate(star(), [4], totals), [by(0)]),
+  'a count of distinct values': () =>
+    sort(
+      aggregate(star(), [4], ([, k]) => [{ name: 'count', args: [k], distinct: true }]),
+      [by(0)],
+    ),
   'a sort for the top rows': () => limit(sort(cheapFacts(), [by(1, true)]), 20, 3),
 };
 
@@ -63,6 +69,30 @@ for (const [name, plan] of Object.entries(PLANS)) {
     t.true(tasks.started >= 2);
   });
 }
+
+const largeSort = (input) => sort({ ...input, estimatedRows: 1e9 }, [by(1, true)]);
+const SMALL_RUNS = { limits: { ...PIECES.limits, operatorBytes: 2000 } };
+
+test.serial('a sort that will spill has its runs made on the pool, stays stable and leaves no file', async (t) => {
+  const plan = largeSort(cheapFacts());
+  for (const settings of [PIECES, SMALL_RUNS]) {
+    const { tasks, context } = watched(settings);
+    await bench.check(t, plan, { parameters, settings: { context } });
+    t.true(tasks.started >= 2);
+  }
+  t.true((await bench.measure(plan, { ...PIECES, parameters })).get(plan.id).spilledBytes > 0);
+  t.deepEqual(await bench.run(plan, { ...PIECES, parameters: [new Decimal(0n, 0)] }), []);
+  t.deepEqual(readdirSync(bench.engine.scratchDirectory), []);
+});
+
+test.serial('a sort that fails on the pool leaves no file', async (t) => {
+  const failing = project(scan(fact, ['id']), ([id]) => [
+    id,
+    resolver.operator('/', [id, resolver.operator('-', [id, bigint(1500)])]),
+  ]);
+  await t.throwsAsync(bench.run(largeSort(failing), SMALL_RUNS), { code: '22012' });
+  t.deepEqual(readdirSync(bench.engine.scratchDirectory), []);
+});
 
 test.serial('counters add up across threads', async (t) => {
   const plan = aggregate(star(), [4], totals);

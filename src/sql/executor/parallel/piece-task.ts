@@ -14,6 +14,8 @@ import type { PieceJob, PieceOutput, PieceResult } from './piece-job.js';
 
 /** A task gives a piece up once it holds this many times its share, as it can when a join multiplies rows. */
 const OVERRUN_FACTOR = 6;
+/** A state stands for many rows, so a table of groups may take this many shares before it is handed back. */
+const TABLE_FACTOR = 4.5;
 
 type Outputs = Map<number, PieceOutput | undefined>;
 type Pieces = Iterable<readonly [number, BatchStream]>;
@@ -116,12 +118,13 @@ async function aggregate(
   const taken: number[] = [];
   for (const [piece, batches] of pieces) {
     taken.push(piece);
+    const bytesBefore = table.sizeBytes;
     for await (const batch of batches) {
       table.update(batch, groups);
       if (table.sizeBytes > OVERRUN_FACTOR * limits.taskOutputBytes) return new Map(taken.map((n) => [n, undefined]));
     }
-    // A state stands for many rows, so a table may grow larger than rows would before it is worth handing back.
-    if (table.sizeBytes >= (OVERRUN_FACTOR / 2) * limits.taskOutputBytes) break;
+    // Starting afresh means finding every group again, so it goes on while another piece like the last would fit.
+    if (2 * table.sizeBytes - bytesBefore >= TABLE_FACTOR * limits.taskOutputBytes) break;
   }
   const packer = new Packer(table.stateClasses, limits.batchRows);
   for (const states of table.states()) {

@@ -16,6 +16,8 @@ import { runInRounds } from './rounds.js';
 const MAX_SPREAD_RANGES = 1000;
 /** The most pieces that are joined into one. */
 const MAX_JOINED_PIECES = 8;
+/** A task can hand its groups back only between pieces, so one piece must not add too many. */
+const MAX_JOINED_PIECES_TO_GROUP = 2;
 /** The memory that all of a thread's statements may have tied up in tasks, in task outputs for each pool thread. */
 const OUTPUTS_PER_POOL_THREAD = 16;
 
@@ -54,7 +56,7 @@ export class Spread {
     if (feed.ranges !== undefined) return source.local(feed);
     const ranges = rangesOf(source.pipeline.scan, runtime);
     const cut = this.piecesOf(ranges);
-    const pieces = sink === undefined ? cut : tapered(cut, this.pool.parallelism);
+    const pieces = sink === undefined ? cut : tapered(cut, this.pool.parallelism, fragment);
     const needs = pieces.length > 1 ? needsOf(fragment) : undefined;
     return needs === undefined ? source.local({ ...feed, ranges }) : this.inPieces(feed, pieces, needs, sink);
   }
@@ -113,11 +115,12 @@ export class Spread {
 }
 
 /** Each piece costs a seek in every table, so where little is handed back they start long. Short ones let tasks end together. */
-function tapered(pieces: KeyRange[][], taskCount: number): KeyRange[][] {
+function tapered(pieces: KeyRange[][], taskCount: number, { aggregation }: Fragment): KeyRange[][] {
   if (pieces.length === 1) return pieces;
+  const maxLength = aggregation?.groups.length ? MAX_JOINED_PIECES_TO_GROUP : MAX_JOINED_PIECES;
   const joined: KeyRange[][] = [];
   for (let from = 0; from < pieces.length; ) {
-    const length = Math.min(Math.ceil((pieces.length - from) / (2 * taskCount)), MAX_JOINED_PIECES);
+    const length = Math.min(Math.ceil((pieces.length - from) / (2 * taskCount)), maxLength);
     joined.push(normalizeRanges(pieces.slice(from, from + length).flat()));
     from += length;
   }
