@@ -4,9 +4,7 @@
 // They work in a memory that the caller owns and lays out, and allocate nothing. They read and write 16 bytes at a
 // time, past the end of a range if need be, so the caller leaves room after everything.
 
-export { writeFieldChunk } from './chunks/fields';
-export { keysRise, writeBloomFilter, writeKeyChunk } from './chunks/keys';
-export { greatestRank, leastRank } from './chunks/ranks';
+export { prepareRoom, tombstoneCount, writeBlock } from './chunks/block';
 export { hasTombstones, locatedBytes, locateFields, moveValues, narrowIntegers, packBytes, packWords } from './columns';
 export { copyRowsEnd, writeCopyRows } from './copy-out';
 export { gather, gatheredBytes, listRecords } from './entries';

@@ -6,11 +6,11 @@ import { writeNumbers } from './numbers';
 import { setRanks } from './ranks';
 import { nullCount, survey, writeStrings } from './strings';
 
-/** As in src/storage/block/encode/chunk-encoder.ts. */
+/** As in src/storage/block/encode/block-encoder.ts. */
 const BYTES = 0;
 const INTEGERS = 1;
 
-/** Returns the address after the chunk. Its ranks can then be asked for. */
+/** Returns the address after the chunk. It also sets the ranks. */
 export function writeFieldChunk(spans: usize, count: i32, content: i32, scratch: usize, out: usize): usize {
   survey(spans, count);
   const hasBitmap = nullCount > 0 && nullCount < count;

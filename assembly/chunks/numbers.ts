@@ -21,7 +21,7 @@ export function writeNumbers(
   const doubles = scratch;
   const offsets = doubles + 8 * MAX_BLOCK_ROWS;
   loadDoubles(spans, count, isInteger, doubles);
-  if (isInteger && max(-leastRank(), greatestRank()) > MAX_SAFE_INTEGER) {
+  if (isInteger && max(-leastRank, greatestRank) > MAX_SAFE_INTEGER) {
     store<u8>(chunk, INT64S);
     for (let row = 0; row < count; row++) {
       store<i64>(body + 8 * <usize>row, startOf(spans, row) === 0 ? 0 : load<i64>(startOf(spans, row)));
@@ -30,8 +30,8 @@ export function writeNumbers(
   }
   // Prices and measurements held as floats mostly have few decimals, and then pack like integers.
   for (let exponent = 0, scale: f64 = 1; exponent <= MAX_EXPONENT; exponent++, scale *= 10) {
-    const base = nearest(leastRank() * scale) + 0;
-    const spread = nearest(greatestRank() * scale) - base;
+    const base = nearest(leastRank * scale) + 0;
+    const spread = nearest(greatestRank * scale) - base;
     if (!(spread <= MAX_OFFSET)) break;
     if (!fitsOffsets(spans, count, doubles, base, scale, offsets)) continue;
     store<u8>(chunk, OFFSETS);

@@ -1,6 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'ava';
+import { MAX_COLUMNS } from '#dist/engine/catalog/schema.js';
 import { buildIndex } from '#dist/ingest/build-index.js';
 import { bulkInsert } from '#dist/ingest/bulk-insert.js';
 import { SqlError } from '#dist/types/sql-error.js';
@@ -80,6 +81,21 @@ test('rows larger than any buffer are loaded among small ones', async (t) => {
       .reverse()
       .map(([, value], i) => value === values[i]),
     sizes.map(() => true),
+  );
+});
+
+test('the widest table, with few values in a row, is loaded whole', async (t) => {
+  const names = Array.from({ length: MAX_COLUMNS - 1 }, (_, i) => `c${i}`);
+  const columns = names.map((name, i) => `${name} ${i % 2 === 0 ? 'float8' : 'text'}`);
+  const table = await TestTable.create(host.engine, ['id int key', ...columns].join(', '));
+  // Numbers this far apart cannot be packed, so their chunks take eight bytes for each null too.
+  const textOf = (id) => (id < names.length ? '1e+30' : '1e-30');
+  const ids = Array.from({ length: 3500 }, (_, id) => id);
+  const file = ids.map((id) => `${id},${names[id % names.length]}=${textOf(id)}\n`).join('');
+  await table.load(file, { format: 'V' }, { sizes: inBulk(2 ** 14) });
+  t.deepEqual(
+    table.rows().map((row) => row.flatMap((value, column) => (value === null ? [] : [column, value])).join()),
+    ids.map((id) => `0,${id},${1 + (id % names.length)},${textOf(id)}`),
   );
 });
 

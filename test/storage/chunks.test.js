@@ -1,8 +1,9 @@
+import { crc32 } from 'node:zlib';
 import test from 'ava';
 import { mayContain } from '#dist/storage/block/bloom-filter.js';
 import { copyField } from '#dist/storage/block/chunk-lookup.js';
 import { ChunkReader } from '#dist/storage/block/chunk-reader.js';
-import { locateVector } from '#dist/storage/block/encode/locate-vectors.js';
+import { encodeBatch } from '#dist/storage/block/encode/encode-batch.js';
 import { rankOf } from '#dist/storage/block/rank.js';
 import { writeField } from '#dist/storage/record.js';
 import { ByteWriter } from '#dist/types/byte-writer.js';
@@ -44,6 +45,23 @@ function vectorOf(storageClass, values) {
   return builder.vector();
 }
 
+function risingKeys(count) {
+  return vectorOf(
+    'bytes',
+    Array.from({ length: count }, (_, i) => `${1e4 + i}${'-'.repeat(i % 7)}`),
+  );
+}
+
+/** The chunks of a block with one field, and that field's ranks. */
+function encode(vector, rowCount, keys = risingKeys(rowCount)) {
+  const { bytes, summary } = encodeBatch({ rowCount, keys, deleted: null, fields: [vector] });
+  const [bloom, , , field] = [0, 8, 16, 24].map((at) => ({
+    bytes: bytes.subarray(at === 0 ? 0 : summary.readUInt32LE(at - 8), summary.readUInt32LE(at)),
+    checksum: summary.readUInt32LE(at + 4),
+  }));
+  return { bloom, field, min: summary.readDoubleLE(32), max: summary.readDoubleLE(40) };
+}
+
 for (const [name, [storageClass, rowBytes, draw]] of Object.entries(COLUMNS)) {
   test(`${name}: chunks are compact, and give every row back both in a scan and alone`, (t) => {
     const random = new Random(SEED);
@@ -57,10 +75,9 @@ for (const [name, [storageClass, rowBytes, draw]] of Object.entries(COLUMNS)) {
     const buffer = new ByteWriter();
     const offsets = blocks.map((values) => {
       const offset = buffer.length;
-      const column = locateVector(vectorOf(storageClass, values), values.length);
-      buffer.append(column.encoder.fieldChunk(column));
+      const { field, min, max } = encode(vectorOf(storageClass, values), values.length);
+      buffer.append(field.bytes);
       const ranks = values.filter((value) => value !== null).map(rankOf);
-      const { min, max } = column.encoder.ranks();
       t.true(min === Math.min(...ranks) && max === Math.max(...ranks), `the ranks are ${min} to ${max}`);
       return offset;
     });
@@ -130,15 +147,35 @@ test('chunks keep their codes if all have dictionaries, and any slice of them ha
 });
 
 test('a Bloom filter passes every key that it has, and few others', (t) => {
-  const keys = vectorOf(
-    'bytes',
-    Array.from({ length: 8000 }, (_, i) => `${'-'.repeat(i % 7)}${i}`),
-  );
-  const column = locateVector(keys, 4000);
-  const filter = memoryOf(column.encoder.bloomFilter(column));
+  const keys = risingKeys(8000);
+  const filter = memoryOf(encode(keys, 4000).bloom.bytes);
   const passes = Array.from({ length: 8000 }, (_, i) =>
     mayContain(filter.view, 0, filter.bytes.length, hashBytes(keys.view, keys.starts[i], keys.ends[i])),
   );
   t.true(passes.slice(0, 4000).every(Boolean));
   t.true(passes.slice(4000).filter(Boolean).length < 4000 * 0.035);
+});
+
+test("a chunk of any size has zlib's checksum", (t) => {
+  const random = new Random(SEED);
+  const text = Buffer.from(random.text(3 * 2 ** 20));
+  const around = (size) => Array.from({ length: 40 }, (_, i) => size - 20 + i);
+  const sizes = [...Array(700).keys(), ...around(8192 + 300), ...around(16_384 + 300), text.length];
+  const wrong = sizes.filter((size) => {
+    const { bytes, checksum } = encode(vectorOf('bytes', [text.subarray(0, size)]), 1).field;
+    return checksum !== crc32(bytes);
+  });
+  t.deepEqual(wrong, []);
+});
+
+test('a block whose keys do not rise is refused', (t) => {
+  for (const texts of [
+    ['b', 'a'],
+    ['a', 'a'],
+    ['ab', 'a'],
+    ['a', `${'x'.repeat(40)}b`, `${'x'.repeat(40)}a`],
+  ]) {
+    const keys = vectorOf('bytes', texts);
+    t.throws(() => encode(keys, texts.length, keys), { message: 'the keys of a run do not rise' });
+  }
 });

@@ -1,8 +1,8 @@
-import type { ChunkKernels } from '../../storage/block/encode/chunk-encoder.js';
+import type { BlockKernels } from '../../storage/block/encode/block-encoder.js';
 import type { Address, Flag } from '../../storage/kernels/instantiate.js';
 
 /** The functions of assembly/index.ts, where each is described. */
-export interface Kernels extends ChunkKernels {
+export interface Kernels extends BlockKernels {
   sortRecords(records: Address, count: number, scratch: Address): Flag;
 
   gather(records: Address, from: number, to: number, target: Address, capacityBytes: number): number;

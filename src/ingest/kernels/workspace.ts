@@ -4,7 +4,7 @@ import { SqlError, SqlState } from '../../types/sql-error.js';
 import type { Kernels } from './kernels.js';
 
 /** Address space, of which a task touches about a tenth. */
-const SIZE_BYTES = 96 * 2 ** 20;
+const SIZE_BYTES = 128 * 2 ** 20;
 /** Between regions, for the kernels to overrun. It also keeps the lowest addresses free to have special meanings. */
 const GAP_BYTES = 128;
 export const MAX_SORTED_RECORDS = 2 ** 19;

@@ -1,13 +1,7 @@
 import { MAX_BLOCK_ROWS } from '../../storage/block/chunk-format.js';
-import {
-  ChunkEncoder,
-  type LocatedBlock,
-  type LocatedColumn,
-  SPAN_BYTES,
-} from '../../storage/block/encode/chunk-encoder.js';
+import { BlockEncoder, SPAN_BYTES } from '../../storage/block/encode/block-encoder.js';
 import type { FieldSchema } from '../../storage/entry-batch.js';
 import { blockLimitBytes, FEW_ROWS, type RunWriter } from '../../storage/segment/run-writer.js';
-import type { StorageClass } from '../../types/data-type.js';
 import type { Workspace } from '../kernels/workspace.js';
 import { MAX_WINDOW_BYTES } from '../sort/run-merger.js';
 
@@ -20,10 +14,10 @@ const STAGGER_BYTES = 192;
  * Cuts sorted records in a workspace into blocks, which are encoded from where the records lie. The records must have
  * every field that has a fill.
  */
-export class BlockFeed implements LocatedBlock {
+export class BlockFeed {
   /** Of the block being filled. */
-  rowCount = 0;
-  deleted: Uint8Array | null = null;
+  private rowCount = 0;
+  private hasTombstones = false;
   private sizeBytes = 0;
   /** How many of its rows have had their values moved to `shelf`, and where those end. */
   private shelvedRows = 0;
@@ -32,9 +26,9 @@ export class BlockFeed implements LocatedBlock {
   private readonly maxRows: number;
   private readonly strideBytes: number;
   private readonly spans: number;
-  private readonly tombstones: Uint8Array;
+  private readonly tombstones: number;
   private readonly shelf: number;
-  private readonly encoder: ChunkEncoder;
+  private readonly encoder: BlockEncoder;
 
   constructor(
     private readonly space: Workspace,
@@ -46,10 +40,15 @@ export class BlockFeed implements LocatedBlock {
     this.maxRows = Math.min(MAX_BLOCK_ROWS, Math.floor(MAX_BLOCK_VALUES / columnCount));
     this.strideBytes = this.maxRows * SPAN_BYTES + STAGGER_BYTES;
     this.spans = space.allocate(columnCount * this.strideBytes);
-    this.tombstones = new Uint8Array(space.bytes.buffer, space.allocate(this.maxRows), this.maxRows);
+    this.tombstones = space.allocate(this.maxRows);
     this.shelf = space.allocate(unfilledBytes);
     this.shelfEnd = this.shelf;
-    this.encoder = new ChunkEncoder(space, space.allocate(ChunkEncoder.roomFor(unfilledBytes + MAX_WINDOW_BYTES)));
+    const room = space.allocate(BlockEncoder.roomFor(schema.length, this.maxRows, unfilledBytes + MAX_WINDOW_BYTES));
+    this.encoder = new BlockEncoder(
+      space,
+      room,
+      schema.map(({ storageClass }) => storageClass),
+    );
   }
 
   /** Takes one or more records from the start of a list, and returns their number. Once it has all, they may change. */
@@ -64,12 +63,12 @@ export class BlockFeed implements LocatedBlock {
       schema.length,
       spans + rowCount * SPAN_BYTES,
       strideBytes,
-      tombstones.byteOffset + rowCount,
+      tombstones + rowCount,
       blockLimitBytes(sizes, rowCount) - this.sizeBytes,
     );
     this.rowCount += taken;
     this.sizeBytes += kernels.locatedBytes();
-    if (kernels.hasTombstones()) this.deleted = tombstones;
+    if (kernels.hasTombstones()) this.hasTombstones = true;
     if (this.rowCount === this.maxRows || this.sizeBytes >= blockLimitBytes(sizes, this.rowCount)) this.flush();
     else if (taken === records.length) this.shelve();
     return taken;
@@ -77,24 +76,15 @@ export class BlockFeed implements LocatedBlock {
 
   /** Writes what there is as a block. */
   flush(): void {
-    if (this.rowCount > 0) this.writer.appendBlock(this);
+    if (this.rowCount === 0) return;
+    const { spans, strideBytes } = this;
+    const deleted = this.hasTombstones ? this.tombstones : 0;
+    this.writer.appendBlock(this.encoder.encode({ spans, strideBytes, deleted }, this.rowCount));
     this.rowCount = 0;
-    this.deleted = null;
+    this.hasTombstones = false;
     this.sizeBytes = 0;
     this.shelvedRows = 0;
     this.shelfEnd = this.shelf;
-  }
-
-  keys(): LocatedColumn {
-    return this.column(0, 'bytes');
-  }
-
-  field(field: number): LocatedColumn {
-    return this.column(field + 1, this.schema[field].storageClass);
-  }
-
-  private column(column: number, storageClass: StorageClass): LocatedColumn {
-    return { encoder: this.encoder, spans: this.spans + column * this.strideBytes, count: this.rowCount, storageClass };
   }
 
   /** Keeps the values of an unfinished block, since the merge will write over the records. */

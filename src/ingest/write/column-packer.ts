@@ -1,4 +1,4 @@
-import { SPAN_BYTES } from '../../storage/block/encode/chunk-encoder.js';
+import { SPAN_BYTES } from '../../storage/block/encode/block-encoder.js';
 import type { FieldSchema, KeyedBatch } from '../../storage/entry-batch.js';
 import { type BytesVector, bytesVector, numberVector, type Vector, wideVector } from '../../types/vector.js';
 import type { Workspace } from '../kernels/workspace.js';

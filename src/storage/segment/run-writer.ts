@@ -2,8 +2,8 @@ import { ByteWriter } from '../../types/byte-writer.js';
 import type { BytesVector } from '../../types/vector.js';
 import { rowNumbers } from '../../types/vector-builder.js';
 import { MAX_BLOCK_ROWS } from '../block/chunk-format.js';
-import type { LocatedBlock } from '../block/encode/chunk-encoder.js';
-import { locateBatch, totalLength } from '../block/encode/locate-vectors.js';
+import type { EncodedBlock } from '../block/encode/block-encoder.js';
+import { encodeBatch, totalLength } from '../block/encode/encode-batch.js';
 import type { FieldSchema, KeyedBatch } from '../entry-batch.js';
 import { EntryBuilder, sliceEntries } from '../entry-builder.js';
 import type { Directory, WritableFile } from '../files/file-system.js';
@@ -60,7 +60,7 @@ export class RunWriter {
       const to = this.fillBlock(strings, from, batch.rowCount);
       const isFull = this.isFull(this.pending.rowCount + to - from);
       if (isFull && this.pending.rowCount === 0) {
-        this.writeBlock(locateBatch(sliceEntries(batch, from, to)));
+        this.writeBlock(encodeBatch(sliceEntries(batch, from, to)));
       } else {
         this.pending.append(sliceEntries(batch, from, to), rowNumbers(to - from), 0, to - from);
         if (isFull) this.writePending();
@@ -69,8 +69,8 @@ export class RunWriter {
     }
   }
 
-  /** As `append`, for a caller that cuts its own blocks. */
-  appendBlock(block: LocatedBlock): void {
+  /** As `append`, for a caller that makes its own blocks, in memory of its own. */
+  appendBlock(block: EncodedBlock): void {
     this.writePending();
     this.writeBlock(block);
   }
@@ -118,11 +118,11 @@ export class RunWriter {
 
   private writePending(): void {
     if (this.pending.rowCount === 0) return;
-    this.writeBlock(locateBatch(this.pending.batch() as KeyedBatch));
+    this.writeBlock(encodeBatch(this.pending.batch() as KeyedBatch));
     this.pending.clear();
   }
 
-  private writeBlock(block: LocatedBlock): void {
+  private writeBlock(block: EncodedBlock): void {
     if (this.current === undefined) {
       const name = this.newName();
       const lastKey = this.finished.at(-1)?.lastKey;

@@ -17,6 +17,7 @@
 
 import { ByteWriter } from '../../types/byte-writer.js';
 import { commonPrefixLength, compareBytes, memoryOf } from '../../types/bytes.js';
+import type { EncodedBlock } from '../block/encode/block-encoder.js';
 import { bytesRank, type RankRange } from '../block/rank.js';
 import type { FileFormat } from '../files/format.js';
 
@@ -30,13 +31,10 @@ export const FIRST_FIELD_CHUNK = 3;
 const HEADER_BYTES = 8;
 const ENTRY_HEAD_BYTES = 16;
 
-/** Makes an index while its blocks are written. Each block is begun, given its chunks and ranks, and ended. */
+/** Makes an index while its blocks are written. */
 export class SegmentIndexWriter {
   private readonly out = new ByteWriter();
   private readonly firstKeys = new ByteWriter();
-  /** Of the current block. */
-  private readonly ranks = new ByteWriter();
-  private blockBytes = 0;
   private blockCount = 0;
 
   constructor(fieldCount: number) {
@@ -44,28 +42,12 @@ export class SegmentIndexWriter {
     this.out.uint32(fieldCount);
   }
 
-  beginBlock(offset: number, rowCount: number, firstKey: Uint8Array): void {
+  add(offset: number, { rowCount, firstKey, summary }: EncodedBlock): void {
     this.firstKeys.append(firstKey);
     this.out.float64(offset);
     this.out.uint32(rowCount);
     this.out.uint32(this.firstKeys.length);
-  }
-
-  addChunk(sizeBytes: number, checksum: number): void {
-    this.blockBytes += sizeBytes;
-    this.out.uint32(this.blockBytes);
-    this.out.uint32(checksum);
-  }
-
-  addRanks({ min, max }: RankRange): void {
-    this.ranks.float64(min);
-    this.ranks.float64(max);
-  }
-
-  endBlock(): void {
-    this.out.append(this.ranks.written());
-    this.ranks.length = 0;
-    this.blockBytes = 0;
+    this.out.append(summary);
     this.blockCount++;
   }
 

@@ -1,7 +1,7 @@
 import { crc32 } from 'node:zlib';
 import type { ByteWriter } from '../../types/byte-writer.js';
 import { ownedCopy } from '../../types/bytes.js';
-import type { LocatedBlock } from '../block/encode/chunk-encoder.js';
+import { type EncodedBlock, keysOutOfOrder } from '../block/encode/block-encoder.js';
 import type { WritableFile } from '../files/file-system.js';
 import { signatureOf } from '../files/format.js';
 import type { SegmentInfo } from '../segment-info.js';
@@ -12,7 +12,6 @@ import { SEGMENT_FORMAT, SegmentIndexWriter } from './segment-index.js';
  * multiples of it, which lets the kernel cache each in one piece instead of page by page.
  */
 const WRITE_BYTES = 256 * 1024;
-const NO_BYTES = new Uint8Array(0);
 
 /** Writes one segment file, block by block, as segment-index.ts lays out. */
 export class SegmentWriter {
@@ -26,9 +25,9 @@ export class SegmentWriter {
   constructor(
     readonly name: string,
     readonly file: WritableFile,
-    private readonly fieldCount: number,
+    fieldCount: number,
     private readonly buffer: ByteWriter,
-    private lastKey: Uint8Array = NO_BYTES,
+    private lastKey: Uint8Array = new Uint8Array(0),
   ) {
     this.index = new SegmentIndexWriter(fieldCount);
     buffer.length = 0;
@@ -39,28 +38,14 @@ export class SegmentWriter {
     return this.writtenBytes + this.buffer.length;
   }
 
-  writeBlock(block: LocatedBlock): void {
-    const { rowCount, deleted } = block;
-    const keys = block.keys();
-    const firstKey = keys.encoder.valueAt(keys, 0);
-    // Keys out of order would pass every checksum and then hide rows, so they must not reach the disk.
-    if (firstKey.compare(this.lastKey) <= 0 || !keys.encoder.keysRise(keys)) {
-      throw new Error('the keys of a run do not rise');
-    }
-    this.firstKey ??= ownedCopy(firstKey);
-    this.lastKey = ownedCopy(keys.encoder.valueAt(keys, rowCount - 1));
-    this.rowCount += rowCount;
-
-    this.index.beginBlock(this.sizeBytes, rowCount, firstKey);
-    this.writeChunk(keys.encoder.bloomFilter(keys));
-    this.writeChunk(keys.encoder.keyChunk(keys));
-    this.writeChunk(this.tombstoneChunk(deleted, rowCount));
-    for (let field = 0; field < this.fieldCount; field++) {
-      const column = block.field(field);
-      this.writeChunk(column.encoder.fieldChunk(column));
-      this.index.addRanks(column.encoder.ranks());
-    }
-    this.index.endBlock();
+  writeBlock(block: EncodedBlock): void {
+    if (block.firstKey.compare(this.lastKey) <= 0) throw keysOutOfOrder();
+    this.firstKey ??= ownedCopy(block.firstKey);
+    this.lastKey = ownedCopy(block.lastKey);
+    this.rowCount += block.rowCount;
+    this.tombstoneCount += block.tombstoneCount;
+    this.index.add(this.sizeBytes, block);
+    this.buffer.append(block.bytes);
     this.drain(this.buffer.length - (this.buffer.length % WRITE_BYTES));
   }
 
@@ -72,24 +57,6 @@ export class SegmentWriter {
     this.drain(this.buffer.length);
     const { name, sizeBytes, rowCount, tombstoneCount, lastKey, firstKey = lastKey } = this;
     return { name, sizeBytes, rowCount, tombstoneCount, firstKey, lastKey, checksum: crc32(index) };
-  }
-
-  private writeChunk(chunk: Uint8Array): void {
-    this.buffer.append(chunk);
-    this.index.addChunk(chunk.length, chunk.length === 0 ? 0 : crc32(chunk));
-  }
-
-  /** A bitmap, or nothing if the block has no tombstone. */
-  private tombstoneChunk(deleted: Uint8Array | null, rowCount: number): Uint8Array {
-    if (deleted === null) return NO_BYTES;
-    const bitmap = new Uint8Array(Math.ceil(rowCount / 8));
-    const countBefore = this.tombstoneCount;
-    for (let row = 0; row < rowCount; row++) {
-      if (deleted[row] === 0) continue;
-      bitmap[row >> 3] |= 1 << (row & 7);
-      this.tombstoneCount++;
-    }
-    return this.tombstoneCount > countBefore ? bitmap : NO_BYTES;
   }
 
   /** Writes the start of the buffer. */
