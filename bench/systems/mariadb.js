@@ -16,6 +16,7 @@ export const MARIADB = findProgram('mariadbd', ['/usr/sbin']);
 const SETTINGS = [
   '--innodb-buffer-pool-size=4G',
   '--innodb-log-file-size=2G',
+  '--innodb-sort-buffer-size=64M',
   '--character-set-server=latin1',
   '--collation-server=latin1_bin',
 ];
