@@ -10,6 +10,8 @@ import { ProvisionError } from '../provision-error.js';
 import { runProgram } from '../run-program.js';
 
 const DEFAULT_URL = 'unix:///var/run/docker.sock';
+const PLAIN_PORT = 2375;
+const TLS_PORT = 2376;
 const MAX_SSH_ERROR_LENGTH = 2000;
 
 /** How to reach one Docker engine. */
@@ -22,9 +24,8 @@ export interface Endpoint {
 
 /** A host's own endpoint, or else the one that the `docker` command would use. */
 export async function endpointOf({ docker, certificates }: HostPlan): Promise<Endpoint> {
-  const { DOCKER_HOST, DOCKER_TLS_VERIFY, DOCKER_CERT_PATH = join(homedir(), '.docker') } = process.env;
-  const url = docker ?? (DOCKER_HOST || (await contextUrl()));
-  const tlsDirectory = docker === undefined && DOCKER_TLS_VERIFY ? DOCKER_CERT_PATH : certificates;
+  const { url, tlsDirectory } =
+    docker === undefined ? await defaultPlace() : { url: docker, tlsDirectory: certificates };
   return {
     url,
     options: optionsFor(url, tlsDirectory),
@@ -39,12 +40,28 @@ export async function endpointOf({ docker, certificates }: HostPlan): Promise<En
   };
 }
 
-/** Docker Desktop, Colima and rootless Docker each announce their socket through a context. */
-function contextUrl(): Promise<string> {
-  return runProgram('docker', ['context', 'inspect', '--format', '{{.Endpoints.docker.Host}}']).then(
-    (url) => url.trim() || DEFAULT_URL,
-    () => DEFAULT_URL,
-  );
+interface Place {
+  readonly url: string;
+  readonly tlsDirectory: string | undefined;
+}
+
+/** DOCKER_CONTEXT comes before DOCKER_HOST, and that before the context in use. */
+async function defaultPlace(): Promise<Place> {
+  const { DOCKER_CONTEXT, DOCKER_HOST, DOCKER_TLS_VERIFY, DOCKER_CERT_PATH, DOCKER_CONFIG } = process.env;
+  const tlsDirectory = DOCKER_TLS_VERIFY ? DOCKER_CERT_PATH || DOCKER_CONFIG || join(homedir(), '.docker') : undefined;
+  const fromVariables = { url: DOCKER_HOST || DEFAULT_URL, tlsDirectory };
+  if (DOCKER_CONTEXT === 'default' || (DOCKER_HOST && !DOCKER_CONTEXT)) return fromVariables;
+  // Docker Desktop, Colima and rootless Docker each announce their socket through a context.
+  const output = await runProgram('docker', ['context', 'inspect', ...(DOCKER_CONTEXT ? ['--', DOCKER_CONTEXT] : [])], {
+    hint: 'Check DOCKER_CONTEXT against "docker context ls".',
+  }).catch((error) => {
+    // Falling back from a context that was asked for would deploy on the wrong engine.
+    if (DOCKER_CONTEXT) throw error;
+  });
+  if (output === undefined) return fromVariables;
+  const [{ Name, Endpoints, TLSMaterial, Storage }] = JSON.parse(output);
+  if (Name === 'default' || !Endpoints?.docker?.Host) return fromVariables;
+  return { url: Endpoints.docker.Host, tlsDirectory: TLSMaterial?.docker && join(Storage.TLSPath, 'docker') };
 }
 
 function optionsFor(url: string, tlsDirectory: string | undefined): Docker.DockerOptions {
@@ -57,9 +74,9 @@ function optionsFor(url: string, tlsDirectory: string | undefined): Docker.Docke
   const { protocol, hostname, port } = new URL(url);
   if (protocol === 'ssh:')
     return { ...plain, protocol: 'http', host: hostname, port: 80, agent: new SshAgent(url) } as Docker.DockerOptions;
-  if (tlsDirectory === undefined) return { ...plain, protocol: 'http', host: hostname, port };
+  if (tlsDirectory === undefined) return { ...plain, protocol: 'http', host: hostname, port: port || PLAIN_PORT };
   const [ca, cert, key] = ['ca.pem', 'cert.pem', 'key.pem'].map((name) => readFileSync(join(tlsDirectory, name)));
-  return { ...plain, protocol: 'https', host: hostname, port, ca, cert, key };
+  return { ...plain, protocol: 'https', host: hostname, port: port || TLS_PORT, ca, cert, key };
 }
 
 /**

@@ -1,13 +1,19 @@
 import { Readable, Writable } from 'node:stream';
 import { finished } from 'node:stream/promises';
+import { StringDecoder } from 'node:string_decoder';
+import { setTimeout as sleep } from 'node:timers/promises';
 import Docker from 'dockerode';
 import type { HostPlan } from '../plan/plan.js';
 import { ProvisionError } from '../provision-error.js';
 import { lastLines } from '../run-program.js';
 import { type Endpoint, endpointOf } from './endpoint.js';
 
+/** That of Docker 20.10. */
+const API_MINOR_VERSION = 41;
 const CONNECT_TIMEOUT_MS = 15_000;
 const EXEC_TIMEOUT_MS = 30_000;
+const EXIT_TIMEOUT_MS = 10_000;
+const EXIT_POLL_MS = 10;
 const MAX_OUTPUT_BYTES = 1 << 20;
 const PROJECT_LABEL = 'com.docker.compose.project';
 const SERVICE_LABEL = 'com.docker.compose.service';
@@ -28,11 +34,13 @@ export class Engine {
 
   static async connect(host: HostPlan, project: string): Promise<Engine> {
     const endpoint = await endpointOf(host);
-    const api = new Docker(endpoint.options);
+    let offer: Docker.DockerVersion;
     try {
       // dockerode's types leave the signal out. Without it, a pending connection would keep this process alive.
-      const abortable: { ping(options: { abortSignal: AbortSignal }): Promise<unknown> } = api;
-      await abortable.ping({ abortSignal: AbortSignal.timeout(CONNECT_TIMEOUT_MS) });
+      const abortable: { version(options: { abortSignal: AbortSignal }): Promise<Docker.DockerVersion> } = new Docker(
+        endpoint.options,
+      );
+      offer = await abortable.version({ abortSignal: AbortSignal.timeout(CONNECT_TIMEOUT_MS) });
     } catch (error) {
       const { code, message } = error as NodeJS.ErrnoException;
       const reason = code === 'ABORT_ERR' ? ` within ${CONNECT_TIMEOUT_MS / 1000} s` : `: ${message}`;
@@ -42,6 +50,7 @@ export class Engine {
           : `Start Docker there, and see that "docker -H ${endpoint.url} info" works without asking anything.`;
       throw new ProvisionError(`the Docker engine at ${endpoint.url} does not answer${reason}`, hint);
     }
+    const api = new Docker({ ...endpoint.options, version: apiVersionFor(offer, endpoint) });
     return new Engine(host, endpoint, api, project);
   }
 
@@ -78,7 +87,11 @@ export class Engine {
     await container.stop().catch((error) => {
       if (![304, 404].includes(error.statusCode)) throw error;
     });
-    await unlessAbsent(container.remove({ force: true, v: true }));
+    await unlessAbsent(container.remove({ force: true, v: true })).catch((error) => {
+      // Docker is already removing it, as it does one that was run with --rm.
+      if (error.statusCode !== 409) throw error;
+      return unlessAbsent(container.wait({ condition: 'removed' }));
+    });
   }
 
   /** Runs a command in a container and returns its output. A failure throws, with the output's last line. */
@@ -95,7 +108,15 @@ export class Engine {
     );
     let { Running, ExitCode } = await exec.inspect();
     // The output can end a moment before Docker has noted the exit.
-    while (Running) ({ Running, ExitCode } = await exec.inspect());
+    for (
+      const deadlineMs = performance.now() + EXIT_TIMEOUT_MS;
+      Running;
+      { Running, ExitCode } = await exec.inspect()
+    ) {
+      if (performance.now() > deadlineMs)
+        throw new ProvisionError(`the output of ${command[0]} broke off while it ran`);
+      await sleep(EXIT_POLL_MS);
+    }
     if (ExitCode === 0) return output;
     const lines = output.trim().split('\n');
     const detail = lines.length > 1 ? lastLines(output) : undefined;
@@ -108,8 +129,8 @@ export class Engine {
     const handle = this.api.getContainer(container);
     const stream = follow ? await handle.logs({ ...options, follow }) : Readable.from([await handle.logs(options)]);
     let unfinished = '';
-    await this.demultiplex(stream, (bytes) => {
-      const lines = `${unfinished}${bytes}`.split('\n');
+    await this.demultiplex(stream, (text) => {
+      const lines = `${unfinished}${text}`.split('\n');
       unfinished = lines.pop() ?? '';
       for (const line of lines) onLine(line);
     });
@@ -118,22 +139,33 @@ export class Engine {
 
   private async collect(stream: NodeJS.ReadableStream): Promise<string> {
     let output = '';
-    await this.demultiplex(stream, (bytes) => {
-      output = `${output}${bytes}`.slice(-MAX_OUTPUT_BYTES);
+    await this.demultiplex(stream, (text) => {
+      output = `${output}${text}`.slice(-MAX_OUTPUT_BYTES);
     });
     return output;
   }
 
-  private async demultiplex(stream: NodeJS.ReadableStream, onFrame: (bytes: Buffer) => void): Promise<void> {
-    const sink = new Writable({
-      write(bytes, _, done) {
-        onFrame(bytes);
-        done();
-      },
-    });
-    this.api.modem.demuxStream(stream, sink, sink);
+  private async demultiplex(stream: NodeJS.ReadableStream, onText: (text: string) => void): Promise<void> {
+    const sink = (): Writable => {
+      // A frame may end in the middle of a character.
+      const decoder = new StringDecoder();
+      return new Writable({
+        write(bytes, _, done) {
+          onText(decoder.write(bytes));
+          done();
+        },
+      });
+    };
+    this.api.modem.demuxStream(stream, sink(), sink());
     await finished(stream, { writable: false });
   }
+}
+
+/** Docker has deprecated calls that name no version, and drops both old fields and old versions as it goes. */
+function apiVersionFor({ Version, ApiVersion, MinAPIVersion }: Docker.DockerVersion, { url }: Endpoint): string {
+  const minorOf = (version = ''): number => Number(version.split('.')[1] ?? 0);
+  if (minorOf(ApiVersion) >= API_MINOR_VERSION) return `v1.${Math.max(API_MINOR_VERSION, minorOf(MinAPIVersion))}`;
+  throw new ProvisionError(`the Docker engine at ${url} has version ${Version}`, 'Upgrade it to 20.10 or later.');
 }
 
 function unlessAbsent<T>(request: Promise<T>): Promise<T | undefined> {

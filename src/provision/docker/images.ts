@@ -16,7 +16,9 @@ const MAX_LOG_LENGTH = 1 << 16;
 
 interface ProgressEvent {
   readonly stream?: string;
+  /** Deprecated in favour of `errorDetail`. */
   readonly error?: string;
+  readonly errorDetail?: { readonly message?: string };
 }
 
 /** Gives a host the images that its nodes need: ours built when missing or outdated, others pulled when missing. */
@@ -34,7 +36,7 @@ export async function ensureImages(engine: Engine, plan: ClusterPlan, report: Pr
       role === 'server'
         ? digestOfFiles([], base + programDigest())
         : digestOfFiles([IMAGE_SOURCES[role].context], base);
-    if ((await engine.inspectImage(reference))?.Config.Labels?.[SOURCE_LABEL] === digest) continue;
+    if ((await engine.inspectImage(reference))?.Config?.Labels?.[SOURCE_LABEL] === digest) continue;
     report(`building ${reference}`);
     await build(engine, plan, role, digest);
   }
@@ -89,7 +91,8 @@ async function follow(
     const stream = await start();
     await new Promise<void>((resolve, reject) => {
       const onProgress = (event: ProgressEvent): void => {
-        if (event.error !== undefined) reject(new Error(event.error));
+        const cause = event.errorDetail?.message ?? event.error;
+        if (cause !== undefined) reject(new Error(cause));
         log = `${log}${event.stream ?? ''}`.slice(-MAX_LOG_LENGTH);
       };
       engine.api.modem.followProgress(stream, (error) => (error ? reject(error) : resolve()), onProgress);
