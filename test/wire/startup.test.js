@@ -29,6 +29,21 @@ test('requests for GSS and TLS can both come before the startup message', async 
   t.regex(typesOf(await client.send(startup({ user, database })).authenticate(password)), /^RRS+KZ$/);
 });
 
+test('a client may wait to be asked for its first SCRAM message', async (t) => {
+  const client = await WireClient.open(port);
+  t.teardown(() => client.destroy());
+  await client.send(startup({ user, database })).next();
+  t.deepEqual((await client.send(message('p', 'SCRAM-SHA-256', int32(-1))).next()).body, int32(11));
+  const challenge = await client.send(message('p', Buffer.from('n,,n=,r=clientnonce'))).next();
+  t.regex(challenge.body.toString('latin1', 4), /^r=clientnonce.+,s=.+,i=4096$/);
+});
+
+test('an error that names a table also names its schema', async (t) => {
+  const client = await wireClient(t, server);
+  const { body } = errorOf(await client.query('create table t (k int primary key); insert into t values (1), (1)'));
+  t.regex(String(body), /\0tt\0.*\0spublic\0/s);
+});
+
 test('asking twice for one kind of encryption ends the connection', async (t) => {
   const client = await WireClient.open(port);
   await client.send(SSL_REQUEST).bytes(1);

@@ -9,6 +9,7 @@ import { credentialsOf, SCRAM_MECHANISM, ScramExchange } from './scram.js';
 import { type OpeningMessage, PROTOCOL_VERSION, readOpeningMessage, type Startup } from './startup-message.js';
 
 const TLS_HANDSHAKE_RECORD = 0x16;
+const NO_INITIAL_RESPONSE = -1;
 
 /** Takes a connection from its first byte to AuthenticationOk. If the client stops talking, it never settles. */
 export class Handshake {
@@ -85,7 +86,7 @@ export class Handshake {
     writeAuthentication(outbox.out, Authentication.sasl, `${SCRAM_MECHANISM}\0\0`);
     const first = await this.askForPassword();
     if (first.string() !== SCRAM_MECHANISM) throw protocolViolation(`the only way to log in is ${SCRAM_MECHANISM}`);
-    const exchange = new ScramExchange(credentials, readText(first, first.int32()));
+    const exchange = new ScramExchange(credentials, await this.clientFirstMessage(first));
 
     writeAuthentication(outbox.out, Authentication.saslContinue, exchange.challenge);
     const second = await this.askForPassword();
@@ -99,6 +100,16 @@ export class Handshake {
     });
     writeAuthentication(outbox.out, Authentication.saslFinal, signature);
     writeAuthentication(outbox.out, Authentication.ok);
+  }
+
+  /** SASL lets a client leave it out of its initial response, and wait for an empty challenge. */
+  private async clientFirstMessage(initial: MessageReader): Promise<string> {
+    const length = initial.int32();
+    if (length !== NO_INITIAL_RESPONSE) return readText(initial, length);
+    initial.finish();
+    writeAuthentication(this.link.outbox.out, Authentication.saslContinue);
+    const response = await this.askForPassword();
+    return readText(response, response.remaining);
   }
 
   private async askForPassword(): Promise<MessageReader> {

@@ -152,6 +152,8 @@ export function writeReport(out: ByteWriter, severity: 'FATAL' | 'ERROR' | 'WARN
     const value = report.fields[name as keyof SqlErrorFields];
     if (value !== undefined) putField(out, code, String(value));
   }
+  // The protocol qualifies a table's name by this field, and there is only one schema to write to.
+  if (report.fields.table !== undefined) putField(out, 's', 'public');
   out.uint8(0);
   endMessage(out, lengthAt);
 }
