@@ -1,9 +1,10 @@
 // The settings as the parts of a running server need them.
 
 import { readFileSync } from 'node:fs';
-import { availableParallelism, totalmem } from 'node:os';
+import { availableParallelism } from 'node:os';
 import { createSecureContext } from 'node:tls';
 import type { ScanLimits } from '../engine/engine.js';
+import { MEMORY_BYTES } from '../engine/threads/garbage.js';
 import type { HostSettings } from '../sql/session/session-host.js';
 import { SqlError, type SqlErrorData } from '../types/sql-error.js';
 import type { WireSettings } from '../wire/wire-host.js';
@@ -58,8 +59,7 @@ export function readCertificate(settings: Settings): Certificate | undefined {
 
 /** One for each core, as far as the memory of the machine or the container allows. */
 export function defaultThreadCount(): number {
-  const memoryBytes = Math.min(totalmem(), process.constrainedMemory() || Number.POSITIVE_INFINITY);
-  const affordable = Math.max(Math.floor(memoryBytes / MEMORY_FOR_EACH_THREAD_BYTES), 1);
+  const affordable = Math.max(Math.floor(MEMORY_BYTES / MEMORY_FOR_EACH_THREAD_BYTES), 1);
   return Math.min(availableParallelism(), affordable, MAX_DEFAULT_THREADS);
 }
 

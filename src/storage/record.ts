@@ -18,7 +18,7 @@ import { isNullAt, type Vector } from '../types/vector.js';
 
 export const RECORD_HEADER_BYTES = 6;
 export const MAX_KEY_BYTES = 8192;
-export const MAX_VALUE_BYTES = 64 * 2 ** 20;
+export const MAX_VALUE_BYTES = 32 * 2 ** 20;
 
 const TOMBSTONE = -1;
 const WORD_FIELD_TAG = 9;

@@ -6,7 +6,8 @@ import { checkDate, checkTimestamp, isFiniteDate, isFiniteTimestamp } from './da
 import { Interval } from './datetime/interval.js';
 import { Decimal } from './decimal.js';
 import { fitValue } from './fit.js';
-import { multidimensionalArray } from './list-text.js';
+import { poll } from './interrupts.js';
+import { checkArrayLength, multidimensionalArray } from './list-text.js';
 import { nonFiniteNumeric, roundDecimal, tenTo } from './numbers/decimal-math.js';
 import type { Integer } from './numbers/integer.js';
 import { objectReference } from './object-reference.js';
@@ -112,7 +113,8 @@ function readArray(type: Extract<DataType, { kind: 'array' }>, bytes: Buffer): V
     const start = at + 4;
     at = start + Math.max(length, 0);
     if (length < -1 || at > bytes.length) throw malformed(type);
-    items.push(length < 0 ? null : parseUnfitted(type.element, bytes, start, at));
+    poll(at - start + 1);
+    checkArrayLength(items.push(length < 0 ? null : parseUnfitted(type.element, bytes, start, at)));
   }
   if (at !== bytes.length) throw malformed(type);
   return items;

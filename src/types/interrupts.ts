@@ -26,7 +26,7 @@ let heldSinceMs: number | undefined;
 let nextCheckMs = 0;
 let attend: ((heldMs: number) => void) | undefined;
 
-/** Sets what this thread does before each check, which is to take in any request to stop. It must start no work. */
+/** Sets what this thread does before each check, which is to take in any request to stop. It may throw, and must start no work. */
 export function whileThreadIsHeld(duty: (heldMs: number) => void): void {
   attend = duty;
 }
@@ -61,9 +61,9 @@ export function sortedWithPolls<T>(items: readonly T[], compare: (a: T, b: T) =>
   });
 }
 
-/** Whether the statement itself is at fault. An interruption, of class 57, is not to be caught or given a position. */
+/** Whether the statement itself is at fault. An interruption, of class 53 or 57, is not to be caught or given a position. */
 export function isStatementError(error: unknown): error is SqlError {
-  return error instanceof SqlError && !error.code.startsWith('57');
+  return error instanceof SqlError && !/^5[37]/.test(error.code);
 }
 
 function checkIfDue(): void {

@@ -5,6 +5,8 @@ import { poll } from './interrupts.js';
 import { replaceMatches } from './replace-matches.js';
 import { notSupported, SqlError, SqlState } from './sql-error.js';
 
+const MAX_ARRAY_ITEMS = 1_000_000;
+const PLAIN_ITEM = /^(?!null$)[\w.+-]+$/i;
 const ESCAPED = /\\./gs;
 
 export function formatArray(items: readonly (string | null)[]): string {
@@ -21,6 +23,11 @@ export function formatRecord(items: readonly (string | null)[]): string {
     return /^$|[(),"\\ \t-\r]/.test(item) ? `"${replaceMatches(item, /["\\]/g, (mark) => mark + mark)}"` : item;
   });
   return `(${shown.join(',')})`;
+}
+
+export function checkArrayLength(length: number): void {
+  if (length <= MAX_ARRAY_ITEMS) return;
+  throw new SqlError(SqlState.programLimitExceeded, `an array cannot have more than ${MAX_ARRAY_ITEMS} items`);
 }
 
 export function multidimensionalArray(): SqlError {
@@ -40,14 +47,20 @@ export function splitArray(text: string): (string | null)[] {
   const items: (string | null)[] = [];
   for (let start = 0; start <= body.length; ) {
     const end = itemEnd(body, start);
-    const item = trimItem(body.slice(start, end));
+    const written = body.slice(start, end);
+    start = end + 1;
+    checkArrayLength(items.length + 1);
+    if (PLAIN_ITEM.test(written)) {
+      items.push(written);
+      continue;
+    }
+    const item = trimItem(written);
     const isQuoted = item.startsWith('"');
     const bare = replaceMatches(item, ESCAPED, () => '_');
     if (!(isQuoted ? /^"[^"\\]*"$/ : /^[^"{}\\]+$/).test(bare)) throw malformed();
     items.push(
       /^null$/i.test(item) ? null : replaceMatches(isQuoted ? item.slice(1, -1) : item, ESCAPED, (pair) => pair[1]),
     );
-    start = end + 1;
   }
   return items;
 }

@@ -2,6 +2,7 @@
 
 import type { Pending, Session } from '../sql/session/session.js';
 import type { ResultColumn } from '../sql/session/session-client.js';
+import type { Value } from '../types/value.js';
 import { Signal, writeParameterDescription, writeSignal } from './messages/backend.js';
 import { ALL_TEXT, readFormatCodes } from './messages/format-codes.js';
 import { protocolViolation } from './messages/frontend.js';
@@ -12,6 +13,8 @@ import type { Outbox } from './transport/outbox.js';
 
 const STATEMENT = 0x53;
 const PORTAL = 0x50;
+/** An array of this size takes milliseconds to read. */
+const LONG_PARAMETERS_BYTES = 64 << 10;
 
 export function parse(reader: MessageReader, session: Session, outbox: Outbox): Pending {
   const name = reader.string();
@@ -29,7 +32,12 @@ export function parse(reader: MessageReader, session: Session, outbox: Outbox): 
 export function bind(reader: MessageReader, session: Session, outbox: Outbox): undefined {
   const portalName = reader.string();
   const statement = session.statement(reader.string());
-  const parameters = readParameters(reader, statement, session.formatSettings);
+  let parameters: Value[] = [];
+  const read = (): undefined => {
+    parameters = readParameters(reader, statement, session.formatSettings);
+  };
+  if (reader.remaining < LONG_PARAMETERS_BYTES) read();
+  else session.cancellably(statement, read);
   const formats = readFormatCodes(reader);
   reader.finish();
   if (formats.length > 1 && statement.columns !== undefined && formats.length !== statement.columns.length) {

@@ -2,7 +2,7 @@
 export const MAX_LOGIN_MESSAGE_BYTES = 10_000;
 
 /** The largest message that is read whole. CopyData is streamed, so it has no limit but the protocol's. */
-export const MAX_MESSAGE_BYTES = 64 << 20;
+export const MAX_MESSAGE_BYTES = 32 << 20;
 
 /** PostgreSQL's own limit. A greater length means that the client is not speaking the protocol. */
 export const MAX_PLAUSIBLE_MESSAGE_BYTES = 1 << 30;

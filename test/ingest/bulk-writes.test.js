@@ -105,7 +105,7 @@ test('a row that never ends is refused at the limit', async (t) => {
     yield Buffer.from('id,v\n1,a\n2,');
     for (const piece = Buffer.alloc(2 ** 20, 'x'); ; ) yield piece;
   }
-  await t.throwsAsync(table.load(endless()), { code: '54000', message: /^line 3: .*limit of 64 MB/ });
+  await t.throwsAsync(table.load(endless()), { code: '54000', message: /^line 3: .*limit of 32 MB/ });
 });
 
 test('a unique index names a repeated value, in a build and in a load, and lets nulls repeat', async (t) => {

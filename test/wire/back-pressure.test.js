@@ -61,18 +61,18 @@ test.serial(
   'a message over the limit is refused before it has arrived, and the session goes on after it',
   async (t) => {
     const client = await wireClient(t, server);
-    const sizeBytes = 65 << 20;
+    const sizeBytes = 33 << 20;
     const error = errorOf(await client.exchange(Buffer.from('Q'), int32(sizeBytes + 4)));
     t.like(error, { severity: 'ERROR', code: '54000' });
-    t.regex(error.message, /limit of 67108864/);
+    t.regex(error.message, /limit of 33554432/);
     client.socket.write(Buffer.alloc(sizeBytes, 'x'));
     t.deepEqual(rowsOf(await client.query('select 1')), [['1']]);
   },
 );
 
 test.serial('many large messages that never end are refused before they fill the memory', async (t) => {
-  const clients = await Promise.all(Array.from({ length: 6 }, () => wireClient(t, server)));
-  const most = Buffer.alloc(50 << 20, ' ');
-  for (const client of clients) client.send(Buffer.from('Q'), int32(60 << 20)).socket.write(most);
+  const clients = await Promise.all(Array.from({ length: 10 }, () => wireClient(t, server)));
+  const most = Buffer.alloc(28 << 20, ' ');
+  for (const client of clients) client.send(Buffer.from('Q'), int32(30 << 20)).socket.write(most);
   t.like(await Promise.race(clients.map((client) => client.next())), { code: '53200' });
 });

@@ -6,6 +6,7 @@ import { whileThreadIsHeld } from '../../types/interrupts.js';
 import { Bulletin } from '../state/bulletin.js';
 import { runTask, type TaskCall } from '../tasks/task-call.js';
 import { Channel, type Parcel } from './channel.js';
+import { tidySoon } from './garbage.js';
 import { openSegmentStore, type ThreadSetup } from './thread-setup.js';
 
 export interface PoolWorkerData {
@@ -33,7 +34,7 @@ if (process.platform === 'linux') setPriority(Math.min(19, getPriority() + NICEN
 
 const run = (call: PoolCall, signal: () => AbortSignal): Promise<Parcel> => {
   server = call.server;
-  return runTask(call.content, environment, signal());
+  return runTask(call.content, environment, signal()).finally(tidySoon);
 };
 const channel = new Channel(port, { run }, true);
 whileThreadIsHeld(() => channel.receiveCancels());

@@ -5,7 +5,7 @@ import type { ByteStream } from './peek.js';
 /** Large enough to make few runs, and small enough that its rows are sorted in the processor's cache. */
 export const CHUNK_BYTES = 4 * 2 ** 20;
 
-export const MAX_ROW_TEXT_BYTES = 64 * 2 ** 20;
+export const MAX_ROW_TEXT_BYTES = 32 * 2 ** 20;
 
 /**
  * A part of the input in memory of its own. That is shared with the pool and not moved to it, because V8 slows

@@ -1,3 +1,4 @@
+import { isMemoryShort } from '../../engine/threads/garbage.js';
 import { type Converter, instantiateKernels } from '../../storage/kernels/instantiate.js';
 import type { Memory } from '../../types/bytes.js';
 import { SqlError, SqlState } from '../../types/sql-error.js';
@@ -11,7 +12,7 @@ export const MAX_SORTED_RECORDS = 2 ** 19;
 
 /**
  * Fresh memory costs a page fault for every 4 KB, which is more than a load spends on parsing those bytes. So a thread
- * keeps its workspaces while it is busy, and then one of them.
+ * keeps its workspaces while it is busy, and then one of them if there is memory to spare.
  */
 const spares: Workspace[] = [];
 const MAX_SPARES = 4;
@@ -101,7 +102,7 @@ export class Workspace implements Memory {
     this.usedBytes = this.fixedBytes;
     this.converter = undefined;
     if (spares.length < MAX_SPARES) spares.push(this);
-    idleTimer ??= setTimeout(() => spares.splice(1), IDLE_MS).unref();
+    idleTimer ??= setTimeout(() => spares.splice(isMemoryShort() ? 0 : 1), IDLE_MS).unref();
     idleTimer.refresh();
   }
 }

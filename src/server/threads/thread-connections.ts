@@ -9,6 +9,7 @@ import { ThreadLog } from '../logging/thread-log.js';
 import { ConnectionRecorder } from '../monitoring/connection-recorder.js';
 import { Counters } from '../monitoring/counters.js';
 import { HoldReporter } from './hold-reporter.js';
+import { MemoryWatch } from './memory-watch.js';
 import { Peer } from './peer.js';
 import { ThreadHost } from './thread-host.js';
 import type { Interruption, MainMethods, SessionThreadData, SessionThreadMethods } from './thread-methods.js';
@@ -38,9 +39,11 @@ export class ThreadConnections {
     this.host = new ThreadHost(engine, this.main, this.log, data.configuration);
     this.counters = new Counters(data.counters);
     const holds = new HoldReporter((isHeld) => this.main.notify('held', isHeld));
+    const memory = new MemoryWatch();
     whileThreadIsHeld((heldMs) => {
       holds.note(heldMs);
       this.main.receiveWaiting();
+      memory.check();
     });
   }
 

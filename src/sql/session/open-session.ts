@@ -86,6 +86,10 @@ class OpenSession implements Session {
     return this.attempt(() => this.state.statements.get(name));
   }
 
+  cancellably(statement: PreparedStatement, work: () => undefined): void {
+    this.request((statement as Prepared).text, work);
+  }
+
   bind(name: string, statement: PreparedStatement, parameters: Value[], resultFormats: readonly number[]): void {
     const prepared = statement as Prepared;
     this.attempt(() => {

@@ -5,7 +5,7 @@ import type { PreparedStatement } from './session.js';
 import type { ResultColumn } from './session-client.js';
 
 const MAX_STATEMENTS = 10_000;
-const MAX_TOTAL_TEXT_LENGTH = 8 * 2 ** 20;
+const MAX_TOTAL_TEXT_LENGTH = 4 * 2 ** 20;
 
 /** One session's hold on a statement, with the parameters and columns that its client has been promised. */
 export class Prepared implements PreparedStatement {

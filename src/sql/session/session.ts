@@ -54,6 +54,8 @@ export interface Session {
   /** A type left undefined is inferred. */
   parse(name: string, text: string, parameterTypes: readonly (DataType | undefined)[]): Pending;
   statement(name: string): PreparedStatement;
+  /** Does some long work for the statement, such as reading its parameters, so that a cancel can stop it. */
+  cancellably(statement: PreparedStatement, work: () => undefined): void;
   /** `parameters` has a value of each of the statement's parameter types. The formats are only handed back. */
   bind(name: string, statement: PreparedStatement, parameters: Value[], resultFormats: readonly number[]): void;
   portal(name: string): Portal;

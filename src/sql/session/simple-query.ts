@@ -52,19 +52,20 @@ function bindLiterals(
 
 function runAsWritten(dispatcher: Dispatcher, text: string): Pending {
   const statements = parseCached(text, NONE);
-  if (statements.length > 1) return runInTurn(dispatcher, text, statements);
+  if (statements.length > 1) return runInTurn(dispatcher, text, statements.toReversed());
   return then(dispatcher.prepareSole(text, statements[0], true), (prepared) => runOne(dispatcher, prepared, true));
 }
 
-async function runInTurn(dispatcher: Dispatcher, text: string, statements: readonly Parsed[]): Promise<undefined> {
+/** `waiting` has the next statement last. Each is let go once it has run, and its plan with it. */
+async function runInTurn(dispatcher: Dispatcher, text: string, waiting: Parsed[]): Promise<undefined> {
   const { interruption, settings } = dispatcher.state;
   const slice = new TimeSlice();
-  for (const [position, parsed] of statements.entries()) {
+  while (waiting.length > 0) {
     interruption.begin(settings.active.statementTimeoutMs);
     interruption.startTimer();
     await slice.pause();
     interruption.throwIfCancelled();
-    await runOne(dispatcher, await dispatcher.prepare(text, parsed, true), position === statements.length - 1);
+    await runOne(dispatcher, await dispatcher.prepare(text, waiting.pop(), true), waiting.length === 0);
     interruption.release();
   }
 }

@@ -1,9 +1,11 @@
+import { tidySoon } from '../../engine/threads/garbage.js';
 import { ByteWriter } from '../../types/byte-writer.js';
 import type { Memory } from '../../types/bytes.js';
 
 const SMALL_BACKLOG_BYTES = 256;
 /** A backlog that grew beyond this is let go when it empties. */
 const KEPT_BACKLOG_BYTES = 16 << 10;
+const HUGE_BACKLOG_BYTES = 8 << 20;
 
 /**
  * The bytes that a client has sent and that are yet to be handled: `at` to `end` of `bytes`.
@@ -57,6 +59,7 @@ export class Inbox implements Memory {
   }
 
   clear(): void {
+    if (this.countedBytes > HUGE_BACKLOG_BYTES) tidySoon();
     this.backlog = new ByteWriter(SMALL_BACKLOG_BYTES);
     this.look(this.backlog, 0);
     this.count(0);

@@ -3,6 +3,7 @@ import { arrayOf, BIGINT, type DataType, INTERVAL, storageClassOf, TEXT } from '
 import { addIntervals, divideInterval } from '../../../types/datetime/arithmetic.js';
 import type { Interval } from '../../../types/datetime/interval.js';
 import type { Decimal } from '../../../types/decimal.js';
+import { checkArrayLength } from '../../../types/list-text.js';
 import { decimalOf, divideDecimals } from '../../../types/numbers/decimal-math.js';
 import { checkInteger, type Integer } from '../../../types/numbers/integer.js';
 import { narrowInteger, type Value } from '../../../types/value.js';
@@ -10,7 +11,7 @@ import type { EvaluationContext } from '../context.js';
 import { compileVector } from '../evaluate/vector.js';
 import { INTEGER_KINDS } from '../functions/arithmetic.js';
 import { byName, type ParameterKind, type ResultType, type Signature } from '../functions/definition.js';
-import { checkArrayLength, checkLength } from '../functions/size-limits.js';
+import { checkLength } from '../functions/size-limits.js';
 import type { AggregateCall } from './aggregate-call.js';
 import { Counts } from './counts.js';
 import { ExactSums } from './exact-sums.js';

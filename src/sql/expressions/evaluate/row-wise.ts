@@ -6,9 +6,9 @@ import { interruptibly, poll, pollValue } from '../../../types/interrupts.js';
 import { toStored, type Value } from '../../../types/value.js';
 import { type Vector, valueAt } from '../../../types/vector.js';
 import type { EvaluationContext } from '../context.js';
-import type { ColumnReference, Expression, Parameter } from '../expression.js';
+import { type ColumnReference, type Constant, constantValue, type Expression, type Parameter } from '../expression.js';
 import { ResultVector } from './result-vector.js';
-import { compileScalar } from './scalar.js';
+import { compileScalar, type ScalarEvaluator } from './scalar.js';
 import { extentOf } from './selection.js';
 import type { VectorEvaluator } from './vector.js';
 
@@ -72,13 +72,16 @@ export function invariant<T>(
   context: EvaluationContext,
   derive: (values: readonly Value[]) => T,
 ): () => T {
-  const evaluators = expressions.map(compileScalar);
+  // A closure for each constant of a long list would take more memory than the list.
+  const evaluators = expressions.map((each) => (each.kind === 'constant' ? each : compileScalar(each)));
+  const valueOfOne = (each: Constant | ScalarEvaluator): Value =>
+    typeof each === 'function' ? each([], context) : constantValue(each);
   const parameters = inputsOf(expressions, 'parameter').map(({ index }) => index);
   let seen: readonly Value[] | undefined;
   let derived: T;
   return () => {
     if (!seen?.every((value, i) => Object.is(value, context.parameters[parameters[i]]))) {
-      derived = interruptibly(context.owner, () => derive(evaluators.map((evaluate) => evaluate([], context))));
+      derived = interruptibly(context.owner, () => derive(evaluators.map(valueOfOne)));
       seen = parameters.map((index) => context.parameters[index]);
     }
     return derived;

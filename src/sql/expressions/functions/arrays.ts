@@ -1,12 +1,13 @@
 import { comparatorOf } from '../../../types/compare.js';
 import { type DataType, INTEGER } from '../../../types/data-type.js';
+import { checkArrayLength } from '../../../types/list-text.js';
 import { formatText } from '../../../types/text-output.js';
 import { itemTypeOf, type Value } from '../../../types/value.js';
 import type { EvaluationContext } from '../context.js';
 import { ValueSet } from '../evaluate/value-set.js';
 import type { Call } from '../expression.js';
 import { define, defineSet, defineVariadic, type FunctionDefinition, READS_CONTEXT } from './definition.js';
-import { checkArrayLength, joinTexts } from './size-limits.js';
+import { joinTexts } from './size-limits.js';
 
 type Items = readonly Value[];
 

@@ -1,7 +1,7 @@
 // A subquery that depends on no row runs ahead of the rows, but its error counts only if a row needs its value.
 
 import { SqlError } from '../../../types/sql-error.js';
-import type { Call, Parameter } from '../expression.js';
+import { type Call, contains, type Expression, type Parameter } from '../expression.js';
 import { define, type FunctionDefinition } from './definition.js';
 
 /** The parser refuses a zero byte, even in a quoted name, so no statement can call it and forge an error. */
@@ -20,6 +20,10 @@ export function failureText({ code, message, fields }: SqlError): string {
 /** `value`, or the error that `failure` holds if that is not null. */
 export function outcomeOf(value: Parameter, failure: Parameter): Call {
   return { kind: 'call', name: OUTCOME, overload: 0, type: value.type, args: [value, failure] };
+}
+
+export function hasOutcome(expression: Expression): boolean {
+  return contains(expression, (node) => node.kind === 'call' && node.name === OUTCOME);
 }
 
 export const OUTCOME_FUNCTION: FunctionDefinition = define(

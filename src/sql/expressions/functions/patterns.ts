@@ -1,11 +1,12 @@
 import { ByteWriter } from '../../../types/byte-writer.js';
 import { arrayOf, TEXT } from '../../../types/data-type.js';
 import { invalidArgument, quoted } from '../../../types/input-errors.js';
+import { checkArrayLength } from '../../../types/list-text.js';
 import { notSupported } from '../../../types/sql-error.js';
 import { LikePattern, withBackslashEscape } from '../patterns/like.js';
 import { Regex, type Spans } from '../patterns/regex.js';
 import { define, defineSet, type FunctionDefinition } from './definition.js';
-import { checkArrayLength, TextBuilder } from './size-limits.js';
+import { TextBuilder } from './size-limits.js';
 
 const MAX_CACHED_PATTERNS = 32;
 const MAX_CACHED_PATTERN_LENGTH = 4096;

@@ -2,7 +2,6 @@ import { MAX_VALUE_BYTES } from '../../../storage/record.js';
 import { poll } from '../../../types/interrupts.js';
 import { SqlError, SqlState } from '../../../types/sql-error.js';
 
-const MAX_ARRAY_ITEMS = 1_000_000;
 const MAX_LOOSE_PIECES = 4096;
 
 /** Refuses, before it is made, a value that no row could hold. */
@@ -14,11 +13,6 @@ export function checkLength(length: number): void {
 export function joinTexts(parts: readonly string[], separator = ''): string {
   checkLength(parts.reduce((length, part) => length + part.length + separator.length, -separator.length));
   return parts.join(separator);
-}
-
-export function checkArrayLength(length: number): void {
-  if (length <= MAX_ARRAY_ITEMS) return;
-  throw new SqlError(SqlState.programLimitExceeded, `an array cannot have more than ${MAX_ARRAY_ITEMS} items`);
 }
 
 /** Joins any number of pieces. They are joined as they come, because a piece takes far more memory than its text. */

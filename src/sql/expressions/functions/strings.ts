@@ -3,13 +3,14 @@
 import { arrayOf, TEXT } from '../../../types/data-type.js';
 import { invalidArgument } from '../../../types/input-errors.js';
 import { poll } from '../../../types/interrupts.js';
+import { checkArrayLength } from '../../../types/list-text.js';
 import { SqlError, SqlState } from '../../../types/sql-error.js';
 import { characterCount, skipCharacters } from '../../../types/utf8.js';
 import type { Value } from '../../../types/value.js';
 import { quoteIdentifier, quoteLiteral } from '../../parser/quote.js';
 import { castToText } from '../casts.js';
 import { define, defineSet, type FunctionDefinition, READS_CONTEXT } from './definition.js';
-import { checkArrayLength, checkLength, joinTexts, TextBuilder } from './size-limits.js';
+import { checkLength, joinTexts, TextBuilder } from './size-limits.js';
 
 const MAX_CODE_POINT = 0x10ffff;
 const NON_ASCII = /[^\0-\x7f]/;

@@ -50,8 +50,12 @@ export function parseParenthesizedItems(cursor: TokenCursor): Query | Expression
 function parseParameter(cursor: TokenCursor): Expression {
   const { position } = cursor;
   const number = Number(cursor.advance().value);
-  if (number < 1 || number > MAX_PARAMETERS) {
-    throw new SqlError(SqlState.undefinedParameter, `there is no parameter $${number}`, { position });
+  if (number < 1) throw new SqlError(SqlState.undefinedParameter, `there is no parameter $${number}`, { position });
+  if (number > MAX_PARAMETERS) {
+    throw new SqlError(SqlState.programLimitExceeded, `a statement can have at most ${MAX_PARAMETERS} parameters`, {
+      position,
+      hint: 'Pass a long list as one array, as in "= any ($1)".',
+    });
   }
   return { kind: 'parameter', position, index: number - 1 };
 }

@@ -54,6 +54,7 @@ function bindNode(node: ast.Expression, scope: Scope): Expression {
       return compareRows(resolver, node.operator, bindRow(node.left, scope), bindRow(node.right, scope));
     case 'and':
     case 'or': {
+      scope.binder.numbering.countConditions(node.operands.length);
       const operands = node.operands.map((operand) => bindCondition(operand, scope, node.kind.toUpperCase()));
       return node.kind === 'and' ? and(operands) : or(operands);
     }
@@ -131,6 +132,7 @@ function bindNegatable(node: ast.IsDistinct | ast.Between | ast.InList | ast.Lik
     case 'inList': {
       if (node.operand.kind !== 'row') return resolver.inList(bind(node.operand), node.items.map(bind));
       const operand = bindRow(node.operand, scope);
+      scope.binder.numbering.countConditions(node.items.length * operand.length);
       return or(node.items.map((item) => compareRows(resolver, '=', operand, bindRow(item, scope))));
     }
   }
@@ -138,6 +140,7 @@ function bindNegatable(node: ast.IsDistinct | ast.Between | ast.InList | ast.Lik
 
 function bindCase({ operand, branches, otherwise }: ast.Case, scope: Scope): Expression {
   const bind = (part: ast.Expression): Expression => bindExpression(part, scope);
+  scope.binder.numbering.countConditions(branches.length);
   const subject = operand && bind(operand);
   const bound = branches.map(({ when, result }) => ({ when: bind(when), result: bind(result) }));
   return scope.binder.resolver.case(bound, otherwise && bind(otherwise), subject);

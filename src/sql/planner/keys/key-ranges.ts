@@ -9,16 +9,17 @@ import { writeKeyPart } from '../../../types/key-encoding.js';
 import { ALL_KEYS, type KeyRange, normalizeRanges, prefixRange, prefixSuccessor } from '../../../types/key-range.js';
 import type { Value } from '../../../types/value.js';
 import type { Expression } from '../../expressions/expression.js';
-import { isDataError } from '../../expressions/functions/outcome.js';
+import { hasOutcome, isDataError } from '../../expressions/functions/outcome.js';
 import { keyLocator } from '../../expressions/key-bounds.js';
-import { type BlockBound, isKeyTest, type KeyCondition } from './key-condition.js';
+import { type BlockBound, isKeyTest, type KeyCondition, type KeyTest, valuesOf } from './key-condition.js';
 import { type Evaluate, intersect, type PartSet, partSetOf, unite } from './part-intervals.js';
 
 /** A set of values for each key column, or undefined for any. A condition is a union of boxes. */
 type Box = readonly (PartSet | undefined)[];
 
 // Past these limits the ranges are made wider, and the scan's filter does the rest. They never admit a row that
-// fails a test of the first column which must hold for all rows, so the filter can leave those out.
+// fails a test of the first column which must hold for all rows, so the filter can leave those out, unless the
+// test is of a list that may have more than MAX_EXACT_VALUES, or of a subquery's value.
 const MAX_MULTIPLIED_BOXES = 256;
 const MAX_MULTIPLIED_PREFIXES = 4096;
 
@@ -31,14 +32,25 @@ export function keyRangesOf(layout: TreeLayout, condition: KeyCondition | null, 
 function boxesOf(layout: TreeLayout, condition: KeyCondition, evaluate: Evaluate): Box[] {
   if (isKeyTest(condition)) {
     const at = layout.keyColumns.indexOf(condition.column);
-    const set = partSetOf(condition, layout.keyParts[at], layout.table.columns[condition.column].type, evaluate);
-    return set.length === 0 ? [] : [layout.keyParts.map((_, part) => (part === at ? set : undefined))];
+    const set = setOf(condition, layout, evaluate);
+    return set?.length === 0 ? [] : [layout.keyParts.map((_, part) => (part === at ? set : undefined))];
   }
   const operands = condition.conditions.map((operand) => boxesOf(layout, operand, evaluate));
   if (condition.kind === 'and') return operands.reduce(intersectUnions);
   const boxes = operands.flat();
   const narrowed = layout.keyParts.filter((_, part) => boxes.some((box) => box[part] !== undefined));
   return narrowed.length === 1 ? [hullOf(boxes)] : boxes;
+}
+
+/** A test whose subquery has failed allows any value. The scan's filter raises the error, if a row gets that far. */
+function setOf(test: KeyTest, layout: TreeLayout, evaluate: Evaluate): PartSet | undefined {
+  const part = layout.keyParts[layout.keyColumns.indexOf(test.column)];
+  try {
+    return partSetOf(test, part, layout.table.columns[test.column].type, evaluate);
+  } catch (error) {
+    if (isDataError(error) && valuesOf(test).some(hasOutcome)) return undefined;
+    throw error;
+  }
 }
 
 function intersectUnions(a: Box[], b: Box[]): Box[] {

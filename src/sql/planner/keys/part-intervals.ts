@@ -29,6 +29,9 @@ interface PartInterval extends KeyRange {
 /** Sorted and disjoint. */
 export type PartSet = readonly PartInterval[];
 
+/** An interval takes most of a kilobyte, so in a longer list neighbours share one, with the keys between them. */
+export const MAX_EXACT_VALUES = 2 ** 16;
+
 const NOT_NULL: KeyRange = { start: Uint8Array.of(NOT_NULL_MARK), end: Uint8Array.of(NOT_NULL_MARK + 1) };
 const scratch = new ByteWriter();
 
@@ -67,7 +70,15 @@ function equalToAny(part: KeyPart, type: DataType, items: readonly { type: DataT
   if (present.length === 0) return [];
   const compare = comparatorOf(present[0].type);
   const sorted = sortedWithPolls(present, (a, b) => compare(a.value, b.value));
-  return unite(sorted.flatMap((item) => compared(part, type, '=', item.type, item.value)));
+  const bound = (comparison: Comparison, at: number): PartSet =>
+    compared(part, type, comparison, sorted[at].type, sorted[at].value);
+  if (sorted.length <= MAX_EXACT_VALUES) return unite(sorted.flatMap((_, at) => bound('=', at)));
+  const step = Math.ceil(sorted.length / MAX_EXACT_VALUES);
+  const spans: PartInterval[] = [];
+  for (let first = 0; first < sorted.length; first += step) {
+    spans.push(...intersect(bound('>=', first), bound('<=', Math.min(first + step, sorted.length) - 1)));
+  }
+  return unite(spans);
 }
 
 function compared(part: KeyPart, type: DataType, comparison: Comparison, valueType: DataType, value: Value): PartSet {

@@ -5,11 +5,14 @@ import type { Definition } from './relation.js';
 
 /** A common table or a subquery is expanded wherever it is used, so a short text can ask for any amount of work. */
 const MAX_NUMBERS = 100_000;
+/** Each takes some kilobytes to plan and run, which an item of a plain list does not. */
+const MAX_CONDITIONS = 100_000;
 
 /** Hands out the numbers of one statement's columns, subqueries and plan nodes. */
 export class Numbering {
   private readonly columns: ColumnReference[] = [];
   private ids = 0;
+  private conditions = 0;
 
   newColumn(type: DataType): ColumnReference {
     const created = column(type, this.columns.length);
@@ -33,6 +36,14 @@ export class Numbering {
   newId(): number {
     this.checkSize();
     return ++this.ids;
+  }
+
+  countConditions(count: number): void {
+    this.conditions += count;
+    if (this.conditions <= MAX_CONDITIONS) return;
+    throw new SqlError(SqlState.statementTooComplex, `the statement has more than ${MAX_CONDITIONS} conditions`, {
+      hint: 'Use "in" with a list of single values, or join with a table or with "values".',
+    });
   }
 
   private checkSize(): void {

@@ -1,7 +1,9 @@
 import type { Index } from '../../../engine/catalog/schema.js';
 import { ROW_KEY, TreeLayout } from '../../../engine/catalog/tree-layout.js';
 import type { Expression } from '../../expressions/expression.js';
+import { hasOutcome } from '../../expressions/functions/outcome.js';
 import { allOf, isKeyTest, type KeyCondition, keyConditionOf } from '../keys/key-condition.js';
+import { MAX_EXACT_VALUES } from '../keys/part-intervals.js';
 import type { TableRelation } from '../logical/relation.js';
 import { columnsRead, readsOnly } from '../logical/traverse.js';
 import type { SortKey } from '../plan.js';
@@ -19,7 +21,9 @@ interface Equality {
 
 /** Whether the key test drawn from this condition, if there is one, says all that the condition does. */
 function isExact({ kind, args }: Expression): boolean {
-  return kind === 'not' ? args[0].kind === 'isNull' : ['compare', 'in', 'any', 'isNull'].includes(kind);
+  if (args.some(hasOutcome)) return false;
+  if (kind === 'in') return args.length <= MAX_EXACT_VALUES;
+  return kind === 'not' ? args[0].kind === 'isNull' : kind === 'compare' || kind === 'isNull';
 }
 
 /** A table with the conditions on it alone and the columns wanted of it: what is known before choosing a path. */
@@ -53,7 +57,8 @@ export class TableAccess {
     this.keyCondition = allOf(parts);
 
     const key = table.key.flatMap((column) => this.equalities.get(column)?.value ?? []);
-    if (forcedIndex === undefined && key.length > 0 && key.length === table.key.length) {
+    // A lookup would raise the error of a failed subquery even if no row came to need its value.
+    if (forcedIndex === undefined && key.length > 0 && key.length === table.key.length && !key.some(hasOutcome)) {
       this.paths = [lookupPath(key)];
       this.rows = 1;
       return;

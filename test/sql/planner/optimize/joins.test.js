@@ -129,7 +129,7 @@ test.serial(
   'an uncorrelated subquery runs once and can give a key',
   hasShape,
   'select * from orders where id = (select sum(quantity) from lines)',
-  ['Subquery Once for $1', 'Aggregate', 'Table Scan on lines', 'Key Lookup on orders'],
+  ['Subquery Once for $1', 'Aggregate', 'Table Scan on lines', 'Key Range Scan on orders'],
 );
 
 test.serial('a subquery joined after a limit leaves the rows in order', async (t) => {

@@ -1,0 +1,39 @@
+// Both sides of each documented limit, on a server that the kernel kills if it passes a gigabyte.
+import test from 'ava';
+import { execa } from 'execa';
+import { makeMemoryCap } from '../support/memory-cap.js';
+import { requires } from '../support/requires.js';
+import { installServer } from '../support/server.js';
+import { wireClient } from '../support/shared-server.js';
+import { errorOf, rowsOf } from '../support/wire-client.js';
+import { LIMITS, SET_UP } from './limit-cases.js';
+
+const MEGABYTE = 2 ** 20;
+
+const cap = makeMemoryCap(1024 * MEGABYTE);
+
+if (requires({ 'the right to make a memory cgroup': cap })) {
+  test.after.always(() => cap.remove());
+
+  test.serial('the cap kills a program that passes it', async (t) => {
+    const greedy = ['-e', `Buffer.alloc(${1100 * MEGABYTE}, 1)`];
+    t.is((await execa(process.execPath, [...cap.nodeOptions, ...greedy], { reject: false })).signal, 'SIGKILL');
+  });
+
+  for (const [limit, [inside, past, code, messagesFor]] of Object.entries(LIMITS)) {
+    test.serial(`the limit on ${limit} can be reached and not passed`, async (t) => {
+      const server = await installServer({ SESSION_THREADS: 2, POOL_THREADS: 2 });
+      t.teardown(() => server.kill());
+      await server.start({ nodeOptions: cap.nodeOptions });
+      await server.query(SET_UP);
+      for (const size of [inside, past]) {
+        const client = await wireClient(t, server);
+        await client.query('begin');
+        const error = errorOf(await client.send(Buffer.concat(messagesFor(size))).until('Z'));
+        t.is(error?.code, size === inside ? undefined : code, error?.message);
+        t.deepEqual(rowsOf(await client.query('rollback; select count(*) from t')), [['4999']]);
+        client.destroy();
+      }
+    });
+  }
+}
