@@ -1,6 +1,7 @@
 // Evaluation of one row, as a tree of closures. This is what expressions mean: the vector kernels must agree with it.
 
 import { comparatorOf } from '../../../types/compare.js';
+import type { DataType } from '../../../types/data-type.js';
 import { poll, pollValue } from '../../../types/interrupts.js';
 import type { Value } from '../../../types/value.js';
 import { compileCast } from '../casts.js';
@@ -163,8 +164,24 @@ function quantified(node: Quantified, [operand, array]: readonly ScalarEvaluator
   return (row, context) => {
     const value = operand(row, context);
     const items = array(row, context) as readonly Value[] | null;
-    return items === null ? null : test(value, items);
+    if (items === null) return null;
+    const set = node.kind === 'any' && node.operator === '=' ? setOfRepeated(node.args[0].type, items) : undefined;
+    return set === undefined ? test(value, items) : set.test(value);
   };
+}
+
+const MIN_ITEMS_FOR_SET = 32;
+/** Null for an array that has been seen once. */
+const arraySets = new WeakMap<readonly Value[], ValueSet | null>();
+
+/** A long array that comes again is a constant or a parameter, and worth sorting for the rows to come. */
+function setOfRepeated(type: DataType, items: readonly Value[]): ValueSet | undefined {
+  if (items.length < MIN_ITEMS_FOR_SET) return undefined;
+  const known = arraySets.get(items);
+  if (known) return known;
+  const set = known === null ? new ValueSet(type, items) : null;
+  arraySets.set(items, set);
+  return set ?? undefined;
 }
 
 function inList(node: Expression, [operand, ...list]: readonly ScalarEvaluator[]): ScalarEvaluator {

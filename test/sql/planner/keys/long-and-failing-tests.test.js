@@ -12,7 +12,8 @@ test.serial('a list too long to have a range for each value finds only its own r
   for (const source of ['t where k', 't use index(down) where v']) {
     const summary = `select count(*), max(k % 3) from ${source}`;
     t.deepEqual(await sql.rows(`${summary} in (${thirds}, null)`), [['1000', '0']]);
-    t.deepEqual(await sql.rows(`${summary} = any ($1)`, [`{${thirds}}`]), [['1000', '0']]);
+    for (const array of [`{${thirds}}`, `{${thirds},null}`])
+      t.deepEqual(await sql.rows(`${summary} = any ($1)`, [array]), [['1000', '0']]);
   }
 });
 
