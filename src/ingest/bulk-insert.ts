@@ -1,6 +1,6 @@
 import type { Table } from '../engine/catalog/schema.js';
 import type { RowBatch } from '../engine/read/read-view.js';
-import { TimeSlice } from '../engine/tasks/time-slice.js';
+import { SHORT_SLICE_MS, TimeSlice } from '../engine/tasks/time-slice.js';
 import { nullViolation } from '../engine/write/constraint-errors.js';
 import { beginRecord, endKey, endRecord, writeFieldAt } from '../storage/record.js';
 import { storageClassOf } from '../types/data-type.js';
@@ -14,7 +14,8 @@ import { type RecordShape, RowIdWriter } from './write/record-shape.js';
 import { openTableWriter, SMALL_INPUT_BYTES, type TableWriter } from './write/table-writer.js';
 
 const VALUES_PER_STEP = 8192;
-const PART_BYTES = 6 * 2 ** 20;
+/** A part is sorted and written with no pause. */
+const PART_BYTES = 4 * 2 ** 20;
 
 /**
  * Inserts any number of rows, and returns how many were not skipped. A batch has a vector for each
@@ -70,7 +71,7 @@ class RowFeed {
     private readonly writer: TableWriter,
     signal: AbortSignal,
   ) {
-    this.slice = new TimeSlice(signal);
+    this.slice = new TimeSlice(signal, SHORT_SLICE_MS);
   }
 
   async add(batch: RowBatch): Promise<void> {
