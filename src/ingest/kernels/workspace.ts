@@ -9,6 +9,7 @@ const SIZE_BYTES = 128 * 2 ** 20;
 /** Between regions, for the kernels to overrun. It also keeps the lowest addresses free to have special meanings. */
 const GAP_BYTES = 128;
 export const MAX_SORTED_RECORDS = 2 ** 19;
+export const STAGE_BYTES = 512 * 2 ** 10;
 
 /**
  * Fresh memory costs a page fault for every 4 KB, which is more than a load spends on parsing those bytes. So a thread
@@ -27,6 +28,8 @@ export class Workspace implements Memory {
   readonly kernels: Kernels;
   readonly bytes: Buffer<ArrayBuffer>;
   readonly view: DataView;
+  /** The address of STAGE_BYTES that anyone may use until they return or pause. */
+  readonly stage: number;
   converter: Converter | undefined;
   private usedBytes = GAP_BYTES;
   private readonly sortScratch: number;
@@ -70,6 +73,7 @@ export class Workspace implements Memory {
     this.bytes = Buffer.from(buffer);
     this.view = new DataView(buffer);
     this.sortScratch = this.allocate(2 ** 14 + 17 * MAX_SORTED_RECORDS);
+    this.stage = this.allocate(STAGE_BYTES);
     this.fixedBytes = this.usedBytes;
   }
 

@@ -3,7 +3,7 @@ import { defineTask } from '../../engine/tasks/task.js';
 import { ALL_KEYS } from '../../types/key-range.js';
 import { Workspace } from '../kernels/workspace.js';
 import type { RunSlice, SortedRun } from './run.js';
-import { RunFileWriter, STAGE_BYTES } from './run-file-writer.js';
+import { RunFileWriter } from './run-file-writer.js';
 import { mergeRuns } from './run-merger.js';
 
 interface MergeRunsInput {
@@ -16,7 +16,7 @@ interface MergeRunsInput {
 export const mergeRunsTask = defineTask(import.meta.url, 'mergeRunsTask', ({ slices, path }: MergeRunsInput, context) =>
   Workspace.use(async (space): Promise<SortedRun> => {
     const sizeBytes = slices.reduce((sum, slice) => sum + slice.end, 0);
-    const writer = new RunFileWriter(space, space.allocate(STAGE_BYTES), path, sizeBytes);
+    const writer = new RunFileWriter(space, path, sizeBytes);
     for (const { memory, offsets, count } of mergeRuns(space, slices, ALL_KEYS)) {
       writer.append(memory, offsets, count);
       await context.pause();

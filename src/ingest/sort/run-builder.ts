@@ -3,7 +3,7 @@ import { type Memory, memoryOf, ownedCopy } from '../../types/bytes.js';
 import type { Workspace } from '../kernels/workspace.js';
 import { appendToScratchFile } from '../scratch-folder.js';
 import { compareKeys, ORIGIN_BYTES, type Run, type RunTarget } from './run.js';
-import { RunFileWriter, STAGE_BYTES } from './run-file-writer.js';
+import { RunFileWriter } from './run-file-writer.js';
 
 /** A run is sorted in one go, in the processor's cache. These limits keep that to a few milliseconds. */
 export const MAX_RUN_BYTES = 8 * 2 ** 20;
@@ -20,7 +20,6 @@ export class RunBuilder {
   count = 0;
   committedBytes = 0;
   private readonly region: Memory & { readonly bytes: Buffer<ArrayBuffer> };
-  private readonly stage: number;
   private readonly runs: Run[] = [];
 
   constructor(
@@ -33,7 +32,6 @@ export class RunBuilder {
     this.base = space.allocate(capacityBytes);
     this.region = memoryOf(space.bytes.subarray(this.base, this.base + capacityBytes)) as typeof this.region;
     this.records = space.allocateList(Math.ceil(limitBytes / MIN_BYTES_PER_ENTRY));
-    this.stage = space.allocate(STAGE_BYTES);
     this.rewind(0);
   }
 
@@ -100,7 +98,7 @@ export class RunBuilder {
       this.runs.push({ kind: 'unsorted', path, originBase: 0 });
       return;
     }
-    const writer = new RunFileWriter(this.space, this.stage, path, entries.length);
+    const writer = new RunFileWriter(this.space, path, entries.length);
     writer.append(memory, records, count);
     this.runs.push(writer.finish());
   }

@@ -1,7 +1,7 @@
 import { beginRecord, endKey, endRecord, keyEnd, keyStart, recordEnd } from '../../storage/record.js';
 import { ByteWriter } from '../../types/byte-writer.js';
 import { type Memory, ownedCopy } from '../../types/bytes.js';
-import type { Workspace } from '../kernels/workspace.js';
+import { STAGE_BYTES, type Workspace } from '../kernels/workspace.js';
 import { appendToScratchFile } from '../scratch-folder.js';
 import { ORIGIN_BYTES, type SortedRun } from './run.js';
 
@@ -12,8 +12,7 @@ const RUN_BYTES_PER_SAMPLE_BYTE = 256;
  * Small enough to stay in the processor's cache until the kernel has copied it. Writes end at multiples of it where
  * they can, so that the kernel caches each in one piece, which is quicker to fill, to read and to delete.
  */
-export const WRITE_BYTES = 256 * 2 ** 10;
-export const STAGE_BYTES = 2 * WRITE_BYTES;
+export const WRITE_BYTES = STAGE_BYTES / 2;
 
 /** Writes sorted entries to a run's file, and samples their keys. */
 export class RunFileWriter {
@@ -24,10 +23,8 @@ export class RunFileWriter {
   /** The length of `samples` without the sample of the last entry so far. */
   private settledSampleBytes = 0;
 
-  /** `stage` is the address of STAGE_BYTES in the workspace. They are free again between calls. */
   constructor(
     private readonly space: Workspace,
-    private readonly stage: number,
     private readonly path: string,
     private readonly expectedBytes: number,
   ) {}
@@ -57,11 +54,11 @@ export class RunFileWriter {
 
   /** Stages entries up to the place of the next sample, and returns the number of the first that is left. */
   private gather(records: Int32Array, from: number, to: number): number {
-    const { kernels, view } = this.space;
+    const { kernels, view, stage } = this.space;
     const firstBytes = entryBytes(view, records[from]);
     const wantedBytes = Math.max(this.nextSampleAt - this.writtenBytes - this.stagedBytes, firstBytes);
     const roomBytes = Math.min(wantedBytes, STAGE_BYTES - this.stagedBytes);
-    const next = kernels.gather(records.byteOffset, from, to, this.stage + this.stagedBytes, roomBytes);
+    const next = kernels.gather(records.byteOffset, from, to, stage + this.stagedBytes, roomBytes);
     this.stagedBytes += kernels.gatheredBytes();
     return next;
   }
@@ -74,9 +71,9 @@ export class RunFileWriter {
   /** Writes the start of the stage. */
   private drain(sizeBytes: number): void {
     if (sizeBytes === 0) return;
-    const { stage, space } = this;
-    this.write(space.bytes.subarray(stage, stage + sizeBytes));
-    space.bytes.copyWithin(stage, stage + sizeBytes, stage + this.stagedBytes);
+    const { stage, bytes } = this.space;
+    this.write(bytes.subarray(stage, stage + sizeBytes));
+    bytes.copyWithin(stage, stage + sizeBytes, stage + this.stagedBytes);
     this.stagedBytes -= sizeBytes;
   }
 
