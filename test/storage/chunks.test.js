@@ -108,8 +108,7 @@ function scanned(storageClass, blocks) {
   const buffer = new ByteWriter();
   const offsets = blocks.map((values) => {
     const offset = buffer.length;
-    const column = locateVector(vectorOf(storageClass, values), values.length);
-    buffer.append(column.encoder.fieldChunk(column));
+    buffer.append(encode(vectorOf(storageClass, values), values.length).field.bytes);
     return offset;
   });
   const reader = new ChunkReader(storageClass, buffer);
