@@ -1,3 +1,4 @@
+import { setFlagsFromString } from 'node:v8';
 import { readSettings } from '../config/config-file.js';
 import type { Home } from '../config/home.js';
 import { PROCESS_TITLE } from '../config/pid-file.js';
@@ -5,9 +6,16 @@ import { Log } from '../logging/log.js';
 import { Server } from '../server.js';
 import type { StartReport } from './start-report.js';
 
+/**
+ * V8 counts a query's buffers against a limit that it sets just above the size of the heap. A thread's heap is small, so
+ * it would be collected in full every few megabytes. This is the least limit, for threads that start after it is set.
+ */
+const MIN_HEAP_LIMIT_MEGABYTES = 36;
+
 /** Runs the server in this process until SIGTERM or SIGINT. It throws what keeps it from starting. */
 export async function runServer(home: Home): Promise<void> {
   process.title = PROCESS_TITLE;
+  setFlagsFromString(`--initial-old-space-size=${MIN_HEAP_LIMIT_MEGABYTES}`);
   const stopSignal = new Promise<string>((resolve) => process.on('SIGTERM', resolve).on('SIGINT', resolve));
   const starting = startServer(home);
 
