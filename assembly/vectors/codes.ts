@@ -29,6 +29,15 @@ function isBeyond(distances: v128, spans: v128): v128 {
   return v128.or(f64x2.lt(distances, f64x2.splat(0)), f64x2.ge(distances, spans));
 }
 
+/** The position of the first of CODES that is negative, or `count`. */
+export function firstNegative(count: i32): i32 {
+  store<i32>(count << 2, -1, CODES);
+  let at = 0;
+  while (i32x4.bitmask(v128.or(v128.load(at, CODES), v128.load(at, CODES + 16))) === 0) at += 32;
+  while (load<i32>(at, CODES) >= 0) at += 4;
+  return at >> 2;
+}
+
 /** Adds `stride` times each i32 of ROWS to its fellow in CODES. */
 export function combineCodes(count: i32, stride: i32): void {
   const strides = i32x4.splat(stride);

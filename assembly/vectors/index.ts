@@ -11,7 +11,8 @@ export {
   remainder,
   subtract,
 } from './arithmetic';
-export { combineCodes, distancesFrom } from './codes';
+export { combineCodes, distancesFrom, firstNegative } from './codes';
 export { packSelected, selectBetween, selectFlaggedCodes, spreadSelected } from './selections';
-export { CODES, NUMBERS, OTHERS, ROWS } from './stage';
+export { CODES, NUMBERS, OTHERS, ROWS, TEXT } from './stage';
+export { greatestEnd, leastStart, selectTextsBetween } from './texts';
 export { accumulateLengths, unpackCodes, unpackNumbers } from './unpack';

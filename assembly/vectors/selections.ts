@@ -12,6 +12,12 @@ for (let lanes = 0; lanes < 16; lanes++) {
   }
 }
 
+/** Of the four ROWS at byte `at`, moves those with a bit in `lanes` to follow the first `kept`. Returns their new number. */
+export function keepLanes(at: i32, lanes: i32, kept: i32): i32 {
+  v128.store(kept << 2, i8x16.swizzle(v128.load(at, ROWS), v128.load(lanes << 4, SHUFFLES)), ROWS);
+  return kept + popcnt(lanes);
+}
+
 /** Moves the double of each of ROWS to that row's position. No row is below its position, so none is overwritten. */
 export function packSelected(numbers: usize, count: i32): void {
   for (let i = 0; i < count; i++) store<f64>(numbers + (i << 3), load<f64>(numbers + (rowAt(i) << 3)));
@@ -36,8 +42,7 @@ export function selectBetween(count: i32, min: f64, max: f64, keepsNaN: bool): i
     const lanes = keepsNaN
       ? i32x4.bitmask(lowHalves(isOutside(low, mins, maxes), isOutside(high, mins, maxes))) ^ 15
       : i32x4.bitmask(lowHalves(isInside(low, mins, maxes), isInside(high, mins, maxes)));
-    v128.store(kept << 2, i8x16.swizzle(v128.load(at, ROWS), v128.load(lanes << 4, SHUFFLES)), ROWS);
-    kept += popcnt(lanes);
+    kept = inline.always(keepLanes(at, lanes, kept));
   }
   for (let i = count & ~3; i < count; i++) {
     const value = numberAt(i);

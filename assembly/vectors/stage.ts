@@ -10,6 +10,8 @@ export const OTHERS = memory.data(8 * CAPACITY, 64);
 export const ROWS = memory.data(4 * CAPACITY, 64);
 /** Small integers, as i32: a dictionary's codes, offsets or groups. */
 export const CODES = memory.data(4 * CAPACITY, 64);
+/** The bytes of a batch of texts. */
+export const TEXT = memory.data(64 * CAPACITY, 64);
 
 export const MAX_SAFE_INTEGER: f64 = 9007199254740991;
 

@@ -6,6 +6,7 @@
 
 import { readFileSync } from 'node:fs';
 import { isDense } from './take.js';
+import type { BytesVector } from './vector.js';
 
 /** An outer join's batches, which are the longest, fit. */
 export const STAGED_ROWS = 8192;
@@ -24,6 +25,17 @@ interface Kernels {
   selectBetween(count: number, min: number, max: number, keepsNaN: Flag): number;
   selectFlaggedCodes(count: number): number;
 
+  leastStart(extent: number): number;
+  greatestEnd(extent: number): number;
+  selectTextsBetween(
+    count: number,
+    origin: number,
+    lowLength: number,
+    lowOutcomes: number,
+    highLength: number,
+    highOutcomes: number,
+  ): number;
+
   add(count: number): void;
   subtract(count: number): void;
   multiplyWhole(count: number): void;
@@ -34,6 +46,7 @@ interface Kernels {
   areWithin(count: number, limit: number): Flag;
 
   distancesFrom(count: number, min: number, span: number): Flag;
+  firstNegative(count: number): number;
   combineCodes(count: number, stride: number): void;
 
   countByGroup(count: number): void;
@@ -43,7 +56,7 @@ interface Kernels {
   extremeOf(count: number, direction: number): number;
 }
 
-type Layout = Record<'NUMBERS' | 'OTHERS' | 'ROWS' | 'CODES', { readonly value: number }>;
+type Layout = Record<'NUMBERS' | 'OTHERS' | 'ROWS' | 'CODES' | 'TEXT', { readonly value: number }>;
 
 /** The part of the WebAssembly API that is used here. Its types come only with those of the browser. */
 declare const WebAssembly: {
@@ -67,6 +80,11 @@ export const stage = {
   codes: new Int32Array(buffer, compiled.CODES.value, STAGED_ROWS),
 } as const;
 
+const stagedEnds = new Int32Array(buffer, compiled.NUMBERS.value, STAGED_ROWS);
+const stagedText = new Uint8Array(buffer, compiled.TEXT.value, 64 * STAGED_ROWS);
+/** Copying more than this for each selected row would cost more than a kernel saves. */
+const MAX_TEXT_BYTES_PER_ROW = 256;
+
 export function copyFirst<A extends Int32Array | Float64Array>(count: number, source: A, target: A, at = 0): void {
   target.set(source.subarray(0, count), at);
 }
@@ -82,6 +100,32 @@ export function stageSelected(values: Float64Array, rows: Int32Array, count: num
   if (isDense(rows, count)) return;
   copyFirst(count, rows, stage.rows);
   kernels.packSelected(target.byteOffset, count);
+}
+
+/**
+ * Copies the ranges of a selection that fits, and the stretch of memory in which they lie. Returns where that starts,
+ * or undefined if it is too long.
+ */
+export function stageTexts({ bytes, starts, ends }: BytesVector, rows: Int32Array, count: number): number | undefined {
+  const extent = rows[count - 1] + 1;
+  copyFirst(extent, starts, stage.codes);
+  copyFirst(extent, ends, stagedEnds);
+  const start = kernels.leastStart(extent);
+  const end = Math.min(kernels.greatestEnd(extent), bytes.length);
+  if (end - start > Math.min(stagedText.length, MAX_TEXT_BYTES_PER_ROW * count)) return undefined;
+  stagedText.set(new Uint8Array(bytes.buffer, bytes.byteOffset + start, end - start));
+  return start;
+}
+
+/** The position of the first negative integer, or `count`. */
+export function firstNegative(integers: Int32Array, count: number): number {
+  for (let from = 0; from < count; from += STAGED_ROWS) {
+    const length = Math.min(count - from, STAGED_ROWS);
+    stage.codes.set(integers.subarray(from, from + length));
+    const position = kernels.firstNegative(length);
+    if (position < length) return from + position;
+  }
+  return count;
 }
 
 /** Writes the selected rows whose value is from `min` to `max` to `out`, and returns their number. They must fit. */

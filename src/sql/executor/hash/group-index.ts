@@ -1,6 +1,6 @@
 import { CodedVector } from '../../../types/coded-vector.js';
 import type { DataType } from '../../../types/data-type.js';
-import { copyFirst, fitsStage, kernels, stage } from '../../../types/stage.js';
+import { copyFirst, firstNegative, fitsStage, kernels, stage } from '../../../types/stage.js';
 import { takeIntegers } from '../../../types/take.js';
 import type { Batch } from '../batch.js';
 import { atLeast, NO_INTEGERS } from '../vectors/scratch.js';
@@ -82,8 +82,8 @@ export class GroupIndex {
     this.missedPositions = atLeast(this.missedPositions, count);
     const { remembered, ids, missedRows, missedPositions } = this;
     takeIntegers(remembered, places, count, ids);
-    const firstMiss = ids.subarray(0, count).indexOf(ABSENT);
-    if (firstMiss < 0) return ids;
+    const firstMiss = firstNegative(ids, count);
+    if (firstMiss === count) return ids;
     let missed = 0;
     for (let i = firstMiss; i < count; i++) {
       if (ids[i] !== ABSENT) continue;

@@ -1,3 +1,4 @@
+import { firstNegative } from '../../../types/stage.js';
 import { isNullAt } from '../../../types/vector.js';
 import type { HashJoinPlan } from '../../planner/plan.js';
 import { type Batch, type BatchStream, denseBatches, pickColumns } from '../batch.js';
@@ -65,8 +66,7 @@ export class Prober {
     pairs.reset(count);
     const { left, right } = pairs;
     // Along a foreign key every row has its match, and native code finds that out and copies faster than a loop.
-    let found = candidates.subarray(0, count).indexOf(ABSENT);
-    if (found < 0) found = count;
+    let found = firstNegative(candidates, count);
     left.set(rows.subarray(0, found));
     right.set(candidates.subarray(0, found));
     for (let i = found; i < count; i++) {
