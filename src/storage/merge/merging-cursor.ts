@@ -96,14 +96,38 @@ export class MergingCursor {
         return sliceEntries(batch, row, end);
       }
       window.row = Math.min(end, row + MAX_GATHERED_ENTRIES - picks.count);
-      pick(source, row, window.row, this.tombstones === 'drop' ? batch.deleted : null);
+      pick(source, row, window.row, this.droppedOf(window));
       if (picks.count === MAX_GATHERED_ENTRIES || ready.some(isUsedUp)) break;
+      if (ready.length === 2) {
+        this.pickFromTwo(ready[0], ready[1]);
+        break;
+      }
     }
     this.gathered.appendPicked(
       ready.map(({ batch }) => batch),
       picks,
     );
     return this.gathered.batch();
+  }
+
+  /** The commonest merge, of changes with the run beneath them, needs no choosing between windows. */
+  private pickFromTwo(newer: Window, older: Window): void {
+    const { view, starts, ends } = newer.keys;
+    const [newerDropped, olderDropped] = [this.droppedOf(newer), this.droppedOf(older)];
+    while (!isUsedUp(newer)) {
+      const from = older.row;
+      const limit = Math.min(older.limit, from + MAX_GATHERED_ENTRIES - picks.count);
+      older.row = firstRowReaching(older.keys, from, limit, view, starts[newer.row], ends[newer.row]);
+      pick(1, from, older.row, olderDropped);
+      if (older.row === limit) return;
+      if (compareHeads(older, newer) === 0) older.row++;
+      pick(0, newer.row, newer.row + 1, newerDropped);
+      newer.row++;
+    }
+  }
+
+  private droppedOf({ batch }: Window): Uint8Array | null {
+    return this.tombstones === 'drop' ? batch.deleted : null;
   }
 
   /** Finds the window with the least key, and how far it leads. It steps other windows past entries that this hides. */

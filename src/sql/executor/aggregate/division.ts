@@ -6,7 +6,7 @@ import type { AggregateSink } from './aggregate.js';
 import { dependsOnOrder, needsStage } from './argument-stage.js';
 
 /** A way for pool threads to do part of an aggregation, each on some of its rows. */
-export interface Division {
+interface Division {
   /** What each thread computes. */
   readonly aggregation: NonNullable<Fragment['aggregation']>;
   /** Hands a thread's states on. They may come in any order. */

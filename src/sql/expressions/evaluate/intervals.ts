@@ -17,7 +17,7 @@ import { TextInterval } from './text-interval.js';
 import { compileVector } from './vector.js';
 
 /** Whether it orders a column of numbers or text against a row-independent value. */
-export function isBound(condition: Comparison): boolean {
+function isBound(condition: Comparison): boolean {
   return condition.operator !== '=' && condition.operator !== '<>' && comparesColumn(condition);
 }
 
