@@ -48,6 +48,11 @@ export function poll(steps = 1): void {
   if (stepsLeft < 0) checkIfDue();
 }
 
+/** For a loop too tight to count each step. `position` advances by one or two. */
+export function pollAt(position: number): void {
+  if (position % STEPS_PER_CLOCK_READING >= STEPS_PER_CLOCK_READING - 2) poll(STEPS_PER_CLOCK_READING);
+}
+
 /** Counts the work of reading or making a value. */
 export function pollValue(value: unknown): void {
   poll(typeof value === 'string' ? value.length + 1 : typeof value === 'object' && value !== null ? LONG_STEP : 1);

@@ -5,7 +5,17 @@ import { findProgram } from '../support/find-program.js';
 import { requires } from '../support/requires.js';
 import { until } from '../support/server.js';
 import { sharedServer, untilState, wireClient } from '../support/shared-server.js';
-import { cancelRequest, errorOf, query, rowsOf, WireClient } from '../support/wire-client.js';
+import {
+  bind,
+  cancelRequest,
+  errorOf,
+  parse,
+  query,
+  rowsOf,
+  SYNC,
+  typesOf,
+  WireClient,
+} from '../support/wire-client.js';
 
 /** Each match takes a good part of a second. */
 function matches(count, column = '0') {
@@ -53,11 +63,22 @@ if (requires({ openssl: findProgram('openssl') })) {
     });
   }
 
+  test.serial('statement_timeout stops the reading of a long parameter', async (t) => {
+    const client = await wireClient(t, server);
+    await client.exchange(parse('select cardinality($1::numeric[])', { name: 'size' }), SYNC);
+    await client.query('set statement_timeout = 1');
+    const replies = await client.exchange(bind([`{${'1.5,'.repeat(999_999)}0}`], { statement: 'size' }), SYNC);
+    t.is(typesOf(replies), 'EZ');
+    t.is(errorOf(replies).code, '57014');
+    await until(() => heldThreads() === 0);
+  });
+
   test.serial('a CancelRequest needs no free session thread', async (t) => {
     const client = await holdingClient(t, WHILE_PLANNING);
+    const started = logged(/starting one more/);
     await (await WireClient.open(server.port)).send(cancelRequest(client.processId, client.secretKey)).untilClosed();
     t.is(errorOf(await client.until('Z')).message, 'canceling statement due to user request');
-    t.is(logged(/starting one more/), 0);
+    t.is(logged(/starting one more/), started);
   });
 
   test.serial('a CancelRequest under TLS gets a thread when all are held', async (t) => {

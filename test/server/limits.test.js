@@ -15,6 +15,14 @@ const cap = makeMemoryCap(1024 * MEGABYTE);
 if (requires({ 'the right to make a memory cgroup': cap })) {
   test.after.always(() => cap.remove());
 
+  const cappedServer = async (t) => {
+    const server = await installServer({ SESSION_THREADS: 2, POOL_THREADS: 2 });
+    t.teardown(() => server.kill());
+    await server.start({ nodeOptions: cap.nodeOptions });
+    await server.query(SET_UP);
+    return server;
+  };
+
   test.serial('the cap kills a program that passes it', async (t) => {
     const greedy = ['-e', `Buffer.alloc(${1100 * MEGABYTE}, 1)`];
     t.is((await execa(process.execPath, [...cap.nodeOptions, ...greedy], { reject: false })).signal, 'SIGKILL');
@@ -22,10 +30,7 @@ if (requires({ 'the right to make a memory cgroup': cap })) {
 
   for (const [limit, [inside, past, code, messagesFor]] of Object.entries(LIMITS)) {
     test.serial(`the limit on ${limit} can be reached and not passed`, async (t) => {
-      const server = await installServer({ SESSION_THREADS: 2, POOL_THREADS: 2 });
-      t.teardown(() => server.kill());
-      await server.start({ nodeOptions: cap.nodeOptions });
-      await server.query(SET_UP);
+      const server = await cappedServer(t);
       for (const size of [inside, past]) {
         const client = await wireClient(t, server);
         await client.query('begin');
@@ -36,4 +41,12 @@ if (requires({ 'the right to make a memory cgroup': cap })) {
       }
     });
   }
+
+  test.serial('a plan that would fill the heap fails alone', async (t) => {
+    const server = await cappedServer(t);
+    const [client, ...others] = await Promise.all([1, 2, 3, 4].map(() => wireClient(t, server)));
+    const text = `with wide as (select greatest(${'n, '.repeat(500_000)} 0) from t) ${Array(60).fill('table wide').join(' union all ')}`;
+    t.is(errorOf(await client.query(text)).code, '53200');
+    for (const each of [client, ...others]) t.deepEqual(rowsOf(await each.query('select 1')), [['1']]);
+  });
 }

@@ -2,7 +2,7 @@
 
 import { arrayOf, TEXT } from '../../../types/data-type.js';
 import { invalidArgument } from '../../../types/input-errors.js';
-import { poll } from '../../../types/interrupts.js';
+import { poll, pollAt } from '../../../types/interrupts.js';
 import { checkArrayLength } from '../../../types/list-text.js';
 import { SqlError, SqlState } from '../../../types/sql-error.js';
 import { characterCount, skipCharacters } from '../../../types/utf8.js';
@@ -24,7 +24,7 @@ function isLetter(byte: number): boolean {
 function recased(text: string, isUpper: (previous: number) => boolean): string {
   const bytes = Buffer.from(text);
   for (let i = 0; i < bytes.length; i++) {
-    poll();
+    pollAt(i);
     if (isLetter(bytes[i])) bytes[i] = isUpper(i > 0 ? bytes[i - 1] : 0) ? bytes[i] & ~CASE_BIT : bytes[i] | CASE_BIT;
   }
   return bytes.toString();

@@ -1,4 +1,4 @@
-import { poll } from '../../../types/interrupts.js';
+import { poll, pollAt } from '../../../types/interrupts.js';
 import { MAX_MATCH_STEPS, matchTooCostly } from './match-limits.js';
 import { type RegexProgram, unitsIn } from './regex-program.js';
 import { placeClassOf } from './regex-syntax.js';
@@ -37,7 +37,7 @@ export class RegexTester {
       const code = text.codePointAt(at) as number;
       state = (code < ASCII_SIZE ? state.ascii[code] : state.others.get(code)) ?? this.learn(state, code);
       at += unitsIn(code);
-      poll();
+      pollAt(at);
     }
     return state === MATCHED || (state.others.get(END_OF_TEXT) ?? this.learn(state, END_OF_TEXT)) === MATCHED;
   }
