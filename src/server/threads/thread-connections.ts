@@ -1,5 +1,6 @@
 import type { MessagePort } from 'node:worker_threads';
 import type { Engine } from '../../engine/engine.js';
+import { tidySoon } from '../../engine/threads/garbage.js';
 import type { ProcessInfo } from '../../sql/session/session-host.js';
 import { whileThreadIsHeld } from '../../types/interrupts.js';
 import { SqlError, SqlState } from '../../types/sql-error.js';
@@ -63,6 +64,8 @@ export class ThreadConnections {
       )
       .finally(() => {
         this.connections.delete(processId);
+        // Its prepared statements may have taken hundreds of megabytes.
+        tidySoon();
         this.main.notify('closed', processId);
       });
   }
