@@ -2,8 +2,10 @@ import type { Socket } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { EngineHost } from '../../engine/engine-host.js';
 import type { ProcessInfo } from '../../sql/session/session-host.js';
+import { ByteWriter } from '../../types/byte-writer.js';
 import { SqlError, SqlState } from '../../types/sql-error.js';
 import { asCancelRequest, CANCEL_REQUEST_BYTES } from '../../wire/login/startup-message.js';
+import { writeReport } from '../../wire/messages/backend.js';
 import type { Admission } from '../admission.js';
 import type { LiveConfiguration } from '../configuration.js';
 import type { Log } from '../logging/log.js';
@@ -155,12 +157,20 @@ export class SessionPool {
   }
 
   private displace(processId: number): void {
-    this.turnAway(processId);
     const reason = new SqlError(
       SqlState.tooManyConnections,
       'too many connections are waiting to log in, and this was the oldest',
     );
-    void this.interrupt(processId, { kind: 'terminate', reason: reason.toData() });
+    const arrival = this.arrivals.get(processId);
+    if (arrival === undefined) {
+      void this.interrupt(processId, { kind: 'terminate', reason: reason.toData() });
+      return;
+    }
+    const out = new ByteWriter();
+    writeReport(out, 'FATAL', reason);
+    // So little is written at once, before the socket closes.
+    arrival.socket.write(out.written());
+    this.turnAway(processId);
   }
 
   private methods(): ServerMethods {
