@@ -116,22 +116,32 @@ async function aggregate(
   const keyTypes = groups.map((position) => plan.types[position]);
   const table = new GroupTable(keyTypes, calls, runtime);
   const taken: number[] = [];
+  let rowCount = 0;
+  let isFull = false;
   for (const [piece, batches] of pieces) {
     taken.push(piece);
     const bytesBefore = table.sizeBytes;
     for await (const batch of batches) {
       table.update(batch, groups);
-      if (table.sizeBytes > OVERRUN_FACTOR * limits.taskOutputBytes) return new Map(taken.map((n) => [n, undefined]));
+      rowCount += batch.count;
+      if (table.sizeBytes > OVERRUN_FACTOR * limits.taskOutputBytes) return givenUp(taken);
     }
     // Starting afresh means finding every group again, so it goes on while another piece like the last would fit.
-    if (2 * table.sizeBytes - bytesBefore >= TABLE_FACTOR * limits.taskOutputBytes) break;
+    isFull = 2 * table.sizeBytes - bytesBefore >= TABLE_FACTOR * limits.taskOutputBytes;
+    if (isFull) break;
   }
+  // Removing repeats from rows that have few only makes work, since the statement must hash what is left again.
+  if (isFull && calls.length === 0 && 2 * table.size > rowCount) return givenUp(taken);
   const packer = new Packer(table.stateClasses, limits.batchRows);
   for (const states of table.states()) {
     packer.add(states);
     await runtime.pause();
   }
   return new Map(taken.map((piece) => [piece, { frames: piece === taken.at(-1) ? packer.take() : [], runs: [] }]));
+}
+
+function givenUp(pieces: readonly number[]): Outputs {
+  return new Map(pieces.map((piece) => [piece, undefined]));
 }
 
 /** Packs batches into frames for another thread. */
