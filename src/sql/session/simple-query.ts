@@ -1,12 +1,11 @@
 import { TimeSlice } from '../../engine/tasks/time-slice.js';
-import { isStatementError } from '../../types/interrupts.js';
 import { SqlError, SqlState } from '../../types/sql-error.js';
-import { parseText } from '../../types/text-input.js';
+import { bindLiterals } from './bind-literals.js';
 import type { Dispatcher } from './dispatcher.js';
-import type { Parsed, ParsedStatement } from './parsed-statement.js';
+import type { Parsed } from './parsed-statement.js';
 import { runPortal } from './portal-runner.js';
 import { BoundPortal } from './portals.js';
-import { Prepared } from './prepared.js';
+import type { Prepared } from './prepared.js';
 import type { Pending } from './session.js';
 import { parseCached, parseShape } from './statement-cache.js';
 import { then } from './then.js';
@@ -26,28 +25,6 @@ export function runSimpleQuery(dispatcher: Dispatcher, text: string): Pending {
           return portal === undefined ? runAsWritten(dispatcher, text) : run(dispatcher, portal, true);
         });
   return then(done, () => (transaction.status === 'idle' ? transaction.commit(interruption.signal) : undefined));
-}
-
-/**
- * Binds the literals to the plan that their shape shares, if no other literals could have had a better
- * one. On any error it gives up, so that the error comes from the text as it was written.
- */
-function bindLiterals(
-  { runner, state }: Dispatcher,
-  text: string,
-  parsed: ParsedStatement,
-  literals: readonly string[],
-): BoundPortal | undefined {
-  try {
-    const { planned, parameterTypes, columns } = runner.describe(parsed);
-    if (planned?.plan.kind !== (planned?.kind === 'insert' ? 'values' : 'lookup')) return undefined;
-    const { format } = state.settings.active;
-    const parameters = literals.map((literal, i) => parseText(parameterTypes[i], literal, format));
-    return new BoundPortal('', new Prepared(text, parsed, parameterTypes, columns, true), parameters, NONE);
-  } catch (error) {
-    if (isStatementError(error)) return undefined;
-    throw error;
-  }
 }
 
 function runAsWritten(dispatcher: Dispatcher, text: string): Pending {

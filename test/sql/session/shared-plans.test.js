@@ -52,6 +52,12 @@ test('a statement gives the same answer with a shared plan as with its own', asy
   }
 });
 
+test('a literal that does not fit is refused even when no row has the key', async (t) => {
+  const sql = await sqlFor(t);
+  await sql.run('create table t (id int primary key, name char(5))');
+  t.is(await sql.code("update t set name = 'toolong' where id = 1"), '22001');
+});
+
 test('one text means the table of the database that each session uses', async (t) => {
   const sql = await sqlFor(t);
   const second = uniqueName('second');
