@@ -2,6 +2,8 @@ import { isDeepStrictEqual } from 'node:util';
 import { execa } from 'execa';
 import { peakMemoryBytes, resetPeakMemory } from './processes.js';
 
+const WARM_UP_MS = 2000;
+
 export function median(values) {
   const sorted = values.toSorted((a, b) => a - b);
   return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
@@ -52,13 +54,15 @@ export async function compare(contenders, runs) {
   );
 }
 
-/** Times one query on each system, after a round that warms caches and compilers. `sql` may depend on the system. */
+/** Times one query on each system, once it has run it long enough to warm caches and compilers. `sql` may depend on the system. */
 export async function compareQuery(systems, sql, runs) {
   const contenders = systems.map((system) => ({
     system,
     run: () => timed(() => system.query(sql[system.name] ?? sql.others ?? sql)),
   }));
-  await compare(contenders, 2);
+  for (const { run } of contenders) {
+    for (const endMs = performance.now() + WARM_UP_MS; performance.now() < endMs; ) await run();
+  }
   return compare(contenders, 2 * runs + 1);
 }
 

@@ -12,7 +12,7 @@ const PRODUCT = {
 };
 const CUSTOMER = { name: 'customer', columns: { custid: 'integer', fname: 'text', region: 'text' }, key: ['custid'] };
 
-/** The manual's star join and index join. */
+/** The manual's star join and index join, and plain analytics on the same facts. */
 export async function star({ systems, data, rows, runs, report }) {
   const peers = [systems.jaguar, systems.postgres, systems.duckdb].filter(Boolean);
   const [products, customers] = [Math.ceil(rows / 300), Math.ceil(rows / 30)];
@@ -39,6 +39,10 @@ export async function star({ systems, data, rows, runs, report }) {
     others: `${select} from fact join product using (prodid) join customer using (custid) ${grouping}`,
   };
   report.time('Star join with grouping', await compareQuery(peers, starJoin, runs));
+  const count = 'select count(*) from fact where volume between 20 and 60';
+  report.time('Filtered count, on an integer', await compareQuery(peers, count, runs));
+  const grouped = 'select custid, sum(volume) from fact group by custid order by 2 desc, 1 limit 10';
+  report.time('The top ten of many groups', await compareQuery(peers, grouped, runs));
 
   const indexed = [systems.jaguar, systems.postgres];
   for (const system of indexed) {
