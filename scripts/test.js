@@ -19,11 +19,18 @@ const args = process.argv.slice(2);
 const files = readdirSync('test', { recursive: true })
   .filter((name) => name.endsWith('.test.js'))
   .map((name) => join('test', name));
-const needsLab = (file) => /\b(useLab|Lab\.open)\(/.test(readFileSync(file, 'utf8'));
-const lanes = [
-  ['--concurrency=1', ...files.filter(needsLab)],
-  [`--concurrency=${Math.max(1, availableParallelism() - 1)}`, ...files.filter((file) => !needsLab(file))],
-];
-const isSelection = args.some((arg) => !arg.startsWith('--timeout='));
-const passes = await Promise.all(isSelection ? [ava(args)] : lanes.map((lane) => ava([...args, ...lane])));
+const mentions = (pattern) => (file) => pattern.test(readFileSync(file, 'utf8'));
+const needsLab = mentions(/\b(useLab|Lab\.open)\(/);
+
+function lanes() {
+  // The long run is of the randomised suites alone: the others would only do the same again.
+  if (args[0] === '--long') return [['--timeout=30m', ...files.filter(mentions(/\bEFFORT\b/))]];
+  if (args.length > 0) return [args];
+  return [
+    ['--concurrency=1', ...files.filter(needsLab)],
+    [`--concurrency=${Math.max(1, availableParallelism() - 1)}`, ...files.filter((file) => !needsLab(file))],
+  ];
+}
+
+const passes = await Promise.all(lanes().map(ava));
 process.exitCode = passes.every(Boolean) ? 0 : 1;
