@@ -95,10 +95,13 @@ class CopyTextScanner extends CopyScanner {
   protected readRow(): ScanResult {
     const { bytes, view, length, isLast } = this.text;
     let start = this.at;
+    // A backslash that ends the input escapes nothing, and is dropped.
+    let droppedBytes = 0;
     for (let at = start; ; ) {
       const byte = bytes[at];
       const isMarker = byte === BACKSLASH && bytes[at + 1] === POINT;
       if (at < length && byte !== this.separator && !isLineBreak(byte) && !isMarker) {
+        if (byte === BACKSLASH && at + 1 === length) droppedBytes = 1;
         if (byte === BACKSLASH) at = this.copyEscape(at + 1);
         else this.copied.uint8(bytes[at++]);
         continue;
@@ -109,7 +112,7 @@ class CopyTextScanner extends CopyScanner {
         if (result === 'malformed' || at === this.at) return result;
       }
       // Null is matched before escapes are undone, so that `\\N` is text.
-      this.endField(this.isNullText(view, start, at) ? Mark.null : Mark.plain);
+      this.endField(this.isNullText(view, start, at - droppedBytes) ? Mark.null : Mark.plain);
       if (at === length || byte !== this.separator) return this.endRowAt(at);
       start = ++at;
     }

@@ -46,11 +46,20 @@ function layOut(exponential: string, plainDigits: number): string {
 // so it passes over a shorter decimal that lies exactly halfway to one.
 
 function shortestReal(value: number): string {
-  for (let fractionDigits = 0; ; fractionDigits++) {
-    const text = roundedHalfEven(value, fractionDigits);
+  const standsForValue = (text: string): boolean => {
     const candidate = Number(text);
     const mirrored = 2 * candidate - value;
-    if (Math.fround(candidate) === value && (candidate === value || Math.fround(mirrored) !== mirrored)) return text;
+    return Math.fround(candidate) === value && (candidate === value || Math.fround(mirrored) !== mirrored);
+  };
+  // The neighbour above a power of two is twice as far as the one below, so the nearest digits may fail where the next pass.
+  const isLopsided = Number.isInteger(Math.log2(Math.abs(value)));
+  for (let fractionDigits = 0; ; fractionDigits++) {
+    const text = roundedHalfEven(value, fractionDigits);
+    if (standsForValue(text)) return text;
+    if (!isLopsided) continue;
+    const unit = Math.sign(value) * 10 ** (Number(text.split('e')[1]) - fractionDigits);
+    const next = (Number(text) + unit).toExponential(fractionDigits);
+    if (standsForValue(next)) return next;
   }
 }
 

@@ -144,6 +144,15 @@ if (requires({ PostgreSQL: POSTGRES_BIN })) {
     t.true(answered > queries.length * 0.7);
   });
 
+  test.serial('powers of two print, and zeros add up, as they do in PostgreSQL', async (t) => {
+    const { differences, answered } = await compare([
+      'select (2::float8 ^ n)::real, (-(2::float8 ^ n))::real from generate_series(-149, 127) n',
+      "select sum(x), avg(x), sum(x::real) from (values ('-0'::float8), ('-0')) v (x)",
+    ]);
+    t.deepEqual(differences, []);
+    t.is(answered, 2);
+  });
+
   test.serial('arrays and intervals sort as they do in PostgreSQL', async (t) => {
     const keys = [
       'array[c_small, c_int]',

@@ -23,7 +23,10 @@ export class FloatSums implements GroupStates {
   }
 
   reserve(groupCount: number): void {
+    const { length } = this.cells;
     this.cells = grown(this.cells, groupCount * 2);
+    // Adding to minus zero keeps even the sign of a zero, as PostgreSQL's sum does and its average does not.
+    if (this.gives !== 'average') for (let at = length; at < this.cells.length; at += 2) this.cells[at] = -0;
   }
 
   add(columns: readonly Vector[], input: GroupedRows): void {
