@@ -11,7 +11,7 @@ import { put, tableIn } from '../support/tables.js';
 const { link, firstId, moveCount, accountCount, fault } = workerData;
 
 // Whether the thread commits by itself must not depend on how busy the test's disk is.
-Object.defineProperty(LogTail.prototype, 'isQuick', { get: () => true });
+Object.defineProperty(LogTail.prototype, 'isSteady', { get: () => true });
 
 /** Makes `act` happen just before the first call of a method that `matches`, or its `count`th. */
 function plant(prototype, name, act, { count = 1, matches = () => true } = {}) {
@@ -57,8 +57,8 @@ async function move(id) {
   parentPort.postMessage({ kind: 'acknowledged', id });
 }
 
-let nextId = firstId;
-const client = async () => {
-  while (nextId < firstId + moveCount) await move(nextId++);
-};
-await Promise.all([client(), client(), client()]).catch(({ code }) => parentPort.postMessage({ kind: 'failed', code }));
+try {
+  for (let id = firstId; id < firstId + moveCount; id++) await move(id);
+} catch ({ code }) {
+  parentPort.postMessage({ kind: 'failed', code });
+}

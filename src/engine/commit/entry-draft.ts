@@ -33,7 +33,7 @@ export class EntryDraft {
   readonly changes: Change[] = [];
   /** The most that its rows can take of a memtable. */
   arenaBytes = 0;
-  readonly requests: ParsedRequest[] = [];
+  private readonly requests: ParsedRequest[] = [];
   private rowsBytes = 0;
   private seals = false;
   /** Hashes of the keys of all requests but the last, which saves hashing any when an entry has one request. */

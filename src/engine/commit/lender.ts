@@ -38,7 +38,7 @@ export class Lender {
 
   /** Call it once the guest's thread has ended, which it may have done at any point of a commit. */
   forget({ number }: GuestData): void {
-    if (!this.baton.forget(number)) return;
+    if (!this.baton.isHeldBy(number)) return;
     this.needsRepair = true;
     this.loan.close();
     this.baton.release();

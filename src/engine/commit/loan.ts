@@ -43,12 +43,12 @@ export class Loan {
     this.numbers[ROOM_ENTRIES] = 0;
   }
 
-  /** Accounts for one entry. */
-  spend(arenaBytes: number, logBytes: number, commitCount: number): void {
+  /** Accounts for one commit. */
+  spend(arenaBytes: number, logBytes: number): void {
     this.numbers[ROOM_BYTES] -= arenaBytes;
     this.numbers[ROOM_ENTRIES]--;
     this.numbers[LOG_BYTES] += logBytes;
-    this.numbers[COMMIT_COUNT] += commitCount;
+    this.numbers[COMMIT_COUNT]++;
   }
 
   /** The size of the guests' entries since the last call. */

@@ -12,7 +12,7 @@ const TAIL_BYTES = 1024;
 
 /** While syncs are quicker than this, waiting for one in place delays a thread's other work by little. */
 const QUICK_SYNC_MS = 1;
-/** A sync this slow shows a busy disk. None is then taken for quick until it is a small share of the time. */
+/** A sync this slow shows a busy disk. It counts as steady again once that stall is a small share of the time. */
 const STALL_MS = 10;
 const WARY_MS_PER_STALLED_MS = 100;
 const MAX_WARY_MS = 5000;
@@ -59,7 +59,12 @@ export class LogTail {
 
   /** Whether the next sync is likely to be quick enough to block on. */
   get isQuick(): boolean {
-    return this.numbers[LAST_SYNC_MS] < QUICK_SYNC_MS && this.numbers[WARY_UNTIL_MS] <= Date.now();
+    return this.numbers[LAST_SYNC_MS] < QUICK_SYNC_MS;
+  }
+
+  /** Whether even a thread with clients to answer may block on it. */
+  get isSteady(): boolean {
+    return this.isQuick && this.numbers[WARY_UNTIL_MS] <= Date.now();
   }
 
   /** Why nothing more may be written, once that is so. */
