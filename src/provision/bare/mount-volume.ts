@@ -31,8 +31,10 @@ export async function mountVolume(volume: VolumePlan, waitSeconds: number, repor
     report(`kept the old file as ${applyChange(SYSTEM_FSTAB, change)}`);
   }
 
+  const isListed = (): boolean => mountOf(MOUNT_POINT)?.type === 'fuse.glusterfs';
+  // A client that is giving up unmounts as it goes, and then it is the directory beneath that answers.
   const isMounted = async (): Promise<boolean> =>
-    mountOf(MOUNT_POINT)?.type === 'fuse.glusterfs' && (await succeeds('stat', ['--file-system', MOUNT_POINT]));
+    isListed() && (await succeeds('stat', ['--file-system', MOUNT_POINT])) && isListed();
   if (await isMounted()) return;
   report('mounting the volume, which SetupGlusterOnFirstHost.sh creates once every host runs its script');
   const problem = await waitOut(waitSeconds * 1000, async () => {
