@@ -38,3 +38,13 @@ export function cpuSeconds(pid) {
   const [user, system] = readFileSync(`/proc/${pid}/stat`, 'utf8').split(') ')[1].split(' ').slice(11, 13);
   return (Number(user) + Number(system)) / TICKS_PER_SECOND;
 }
+
+/** Starts counting. The result gives the share of all processor time since then that the hypervisor withheld. */
+export function watchStolenTime() {
+  const ticks = () => readFileSync('/proc/stat', 'utf8').split(/\s+/).slice(1, 9).map(Number);
+  const before = ticks();
+  return () => {
+    const spent = ticks().map((count, i) => count - before[i]);
+    return spent.at(-1) / spent.reduce((total, count) => total + count);
+  };
+}

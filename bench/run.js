@@ -10,6 +10,7 @@ import { POSTGRES_BIN } from '../test/support/postgres.js';
 import { scratchDirectory } from '../test/support/scratch.js';
 import { chartOf } from './chart.js';
 import { DataFiles } from './data.js';
+import { watchStolenTime } from './processes.js';
 import { Report } from './report.js';
 import { clients } from './suites/clients.js';
 import { growth } from './suites/growth.js';
@@ -70,7 +71,9 @@ try {
   const machine = `${cpus().length} cores of ${cpus()[0].model}, ${Math.round(totalmem() / 2 ** 30)} GB, Node ${process.version}`;
   console.log(`${machine}; ${rows.toLocaleString('en')} rows; medians of ${runs} runs\n`);
   const report = new Report(console.log);
+  const stolenShare = watchStolenTime();
   for (const name of suites) await SUITES[name]({ systems, data: new DataFiles(directory), rows, runs, report });
+  console.log(`\nOther virtual machines took ${Math.round(100 * stolenShare())}% of the processor time.`);
   if (chart !== undefined) writeFileSync(chart, chartOf(report.comparisons));
 } finally {
   await stopAll();

@@ -42,8 +42,8 @@ function compileFewRows(planned: PlannedWrite): ((context: StatementContext) => 
   }
   if (planned.kind !== 'insert' || plan.kind !== 'values') return undefined;
   const mayMeetRowTwice = planned.onConflict?.kind === 'update';
-  if (plan.rows.length > 1 && (mayMeetRowTwice || plan.rows.length * plan.types.length > MAX_DIRECT_VALUES))
-    return undefined;
+  const valueCount = plan.rows.length * (plan.types.length + planned.table.indexes.length);
+  if (plan.rows.length > 1 && (mayMeetRowTwice || valueCount > MAX_DIRECT_VALUES)) return undefined;
   const rows = plan.rows.map((row) => row.map(compileScalar));
   return ({ evaluation }) => rows.map((row) => row.map((value) => value(NO_ROW, evaluation)));
 }

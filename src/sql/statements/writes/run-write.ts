@@ -113,10 +113,11 @@ class RowByRowWrite {
   }
 
   private async forEach(rows: Rows, types: readonly DataType[], use: (row: Row) => void): Promise<void> {
+    const treeCount = 1 + this.planned.table.indexes.length;
     let workBytes = 0;
     const isPauseDueAfter = (row: Row): boolean => {
       interruptibly(this.context.evaluation.owner, () => use(row));
-      workBytes += rowSizeBytes(row);
+      workBytes += treeCount * rowSizeBytes(row);
       if (workBytes < BYTES_BETWEEN_PAUSES) return false;
       workBytes = 0;
       return true;
