@@ -111,7 +111,8 @@ async function* measure(subject, { file, accounts, accountsFile }) {
   yield ['Speed', 'Durable keyed load', UNITS.time, median(await repeat(() => subject.load([second], file)))];
   const joinBoth = `select count(*) from ${first.name} a join ${second.name} b on a.uid = b.uid and a.v3 = b.v3`;
   yield ['Speed', 'Join of two tables', UNITS.time, median(await repeat(() => subject.count(joinBoth)))];
-  for (const script of [INSERT, lookUp(rows)]) await subject.pgbench(script, CLIENTS, { duration: warmUp });
+  for (const script of warmUp > 0 ? [INSERT, lookUp(rows)] : [])
+    await subject.pgbench(script, CLIENTS, { duration: warmUp });
   yield ['Speed', 'Key lookups, 1 client', UNITS.rate, await rate(lookUp(rows), 1)];
   yield ['Speed', 'Durable inserts, 1 client', UNITS.rate, await rate(INSERT, 1)];
 
