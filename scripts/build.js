@@ -9,6 +9,7 @@ const root = fileURLToPath(new URL('..', import.meta.url));
 const dist = join(root, 'dist');
 const compiler = join(root, 'node_modules', '.bin', 'tsc');
 const kernelCompiler = join(root, 'node_modules', '.bin', 'asc');
+const bundler = join(root, 'node_modules', 'rolldown');
 const KERNELS = [
   { sources: 'assembly', config: 'asconfig.json', output: 'dist/storage/kernels/kernels.wasm' },
   { sources: 'assembly/vectors', config: 'assembly/vectors/asconfig.json', output: 'dist/types/stage.wasm' },
@@ -33,7 +34,7 @@ function installBuildTools() {
 function removeStaleOutput() {
   for (const file of readdirSync(dist, { recursive: true })) {
     const source = file.replace(/\.(d\.ts|js)$/, '.ts');
-    if (source !== file && !existsSync(join(root, 'src', source))) rmSync(join(dist, file));
+    if (source !== file && !file.startsWith('bundle') && !existsSync(join(root, 'src', source))) rmSync(join(dist, file));
   }
 }
 
@@ -52,8 +53,10 @@ function markCommandsExecutable() {
   }
 }
 
-if (![compiler, kernelCompiler].every(existsSync) && !installBuildTools()) process.exit(1);
+if (![compiler, kernelCompiler, bundler].every(existsSync) && !installBuildTools()) process.exit(1);
 const compiled = [run(compiler, []), ...KERNELS.map(compileKernels)].every(Boolean);
+// Imported only now, since it may just have been installed.
+if (compiled) await (await import('./bundle.js')).bundle(root);
 if (existsSync(dist)) {
   removeStaleOutput();
   markCommandsExecutable();
