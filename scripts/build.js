@@ -34,7 +34,8 @@ function installBuildTools() {
 function removeStaleOutput() {
   for (const file of readdirSync(dist, { recursive: true })) {
     const source = file.replace(/\.(d\.ts|js)$/, '.ts');
-    if (source !== file && !file.startsWith('bundle') && !existsSync(join(root, 'src', source))) rmSync(join(dist, file));
+    if (source !== file && !file.startsWith('bundle') && !existsSync(join(root, 'src', source)))
+      rmSync(join(dist, file));
   }
 }
 

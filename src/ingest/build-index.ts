@@ -26,13 +26,10 @@ interface PieceInput {
 export const indexPieceTask = defineTask(import.meta.url, 'indexPieceTask', (input: Queued<PieceInput>, context) =>
   Workspace.useInTurn(input.queueId, async (space): Promise<Run[]> => {
     const { table, index, view, ranges, target } = input;
-    const feed = new IndexFeed(space, table, [index], [target]);
+    const feed = new IndexFeed(context, space, table, [index], [target]);
     const cursor = context.openView(view).read(table).scan({ ranges, columns: feed.columns });
-    for (let rows = cursor.next(); rows !== undefined; rows = cursor.next()) {
-      feed.addEntries(rows);
-      await context.pause();
-    }
-    return feed.finish()[0];
+    for (let rows = cursor.next(); rows !== undefined; rows = cursor.next()) await feed.addEntries(rows);
+    return (await feed.finish())[0];
   }),
 );
 

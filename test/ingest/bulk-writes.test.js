@@ -10,6 +10,7 @@ import { openEngine, TINY } from '../support/engine.js';
 import { inBulk, inPieces, TestTable } from '../support/loading.js';
 import { EFFORT, Random, SEED } from '../support/random.js';
 import { scratchDirectory } from '../support/scratch.js';
+import { until } from '../support/server.js';
 
 const host = await openEngine({ poolThreads: 2 });
 test.after.always(() => host.close());
@@ -186,10 +187,7 @@ test('a load that is cancelled at any point, or fails at its last key, leaves no
   await table.addIndex(['v'], true, buildIndex);
   const listSegments = () =>
     readdirSync(join(directory, 'data'), { recursive: true }).filter((name) => name.endsWith('.segment'));
-  const settled = async () => {
-    while (listSegments().length > 0) await new Promise(setImmediate);
-    t.deepEqual(table.temporaryFiles, []);
-  };
+  const settled = () => until(() => listSegments().length + table.temporaryFiles.length === 0);
   const rows = Array.from({ length: 60 }, (_, i) => [i, `v${i}`]);
   const sizes = inBulk(100);
   await t.throwsAsync(table.load(csvOf('id,v', [...rows, [60, 'v0']]), {}, { sizes }), { code: '23505' });

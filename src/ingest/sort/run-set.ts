@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { IngestContext } from '../ingest-context.js';
 import { ScratchFolder } from '../scratch-folder.js';
 import { TaskQueue } from '../task-queue.js';
@@ -19,7 +20,8 @@ const USUAL_STRIPE_BYTES = 32 * 2 ** 20;
 /** With many runs, stripes grow so that a slice is still several windows long. */
 const MIN_SLICE_BYTES = 256 * 2 ** 10;
 
-const QUICKLY_DELETED_BYTES = 256 * 2 ** 20;
+/** Deleting gigabytes, or thousands of files, takes longer than a cancellation may. It then goes on unwatched. */
+const DELETION_WAIT_MS = 20;
 
 /** The sorted runs of one external sort, kept few enough to merge at once. Always call `remove`. */
 export class RunSet {
@@ -70,10 +72,8 @@ export class RunSet {
   async remove(): Promise<void> {
     await this.merges.stop();
     const removal = this.folder.remove();
-    // Deleting gigabytes takes longer than a cancellation may. What a failure leaves goes when the engine next opens.
-    if (this.context.signal.aborted && totalBytesOf(this.levels.flat()) > QUICKLY_DELETED_BYTES)
-      removal.catch(() => {});
-    else await removal;
+    // What a failure leaves goes when the engine next opens.
+    await (this.context.signal.aborted ? Promise.race([removal, sleep(DELETION_WAIT_MS)]) : removal);
   }
 
   private async awaitMerge(): Promise<void> {

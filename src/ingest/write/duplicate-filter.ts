@@ -60,12 +60,12 @@ export class DuplicateFilter {
   }
 
   /** Moves those of the entries `from` to `to - 1` that are to be written down to `keptBefore`, and returns their end. */
-  dropExisting({ memory, offsets }: SortedBatch, from: number, to: number, keptBefore: number): number {
+  async dropExisting({ memory, offsets }: SortedBatch, from: number, to: number, keptBefore: number): Promise<number> {
     if (this.existing === undefined) return to;
     const old = this.existing.fetch(this.keysOf(memory, offsets, from, to), to - from);
     if (this.policy === 'replace') {
       this.tally.replacedCount += old.rowCount;
-      this.feed?.addTombstones(old);
+      await this.feed?.addTombstones(old);
       return to;
     }
     let kept = keptBefore;

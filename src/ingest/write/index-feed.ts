@@ -1,6 +1,7 @@
 import type { Index, Table } from '../../engine/catalog/schema.js';
 import { ROW_KEY, TreeLayout } from '../../engine/catalog/tree-layout.js';
 import type { RowBatch } from '../../engine/read/read-view.js';
+import type { TaskContext } from '../../engine/tasks/task.js';
 import { writeIndexRecordAt } from '../../engine/write/record-encoder.js';
 import type { BytesVector } from '../../types/vector.js';
 import type { Workspace } from '../kernels/workspace.js';
@@ -11,14 +12,20 @@ import { ROWS_PER_STEP, TextIndexEntries } from './text-index-entries.js';
 /** Its builder's slack must hold the longest key twice, for the kernel. */
 const MIN_RUN_BYTES = 160 * 2 ** 10;
 
-/** Makes sorted runs of entries for some indexes from rows of their table. */
+/** Makes sorted runs of entries for some indexes from rows of their table. It pauses after each index. */
 export class IndexFeed {
   /** The columns that each batch must have. The row's key is first. */
   readonly columns: readonly number[];
   private readonly sinks: readonly { readonly layout: TreeLayout; readonly builder: RunBuilder }[];
   private readonly textEntries: TextIndexEntries;
 
-  constructor(space: Workspace, table: Table, indexes: readonly Index[], targets: readonly SortedTarget[]) {
+  constructor(
+    private readonly context: TaskContext,
+    space: Workspace,
+    table: Table,
+    indexes: readonly Index[],
+    targets: readonly SortedTarget[],
+  ) {
     const runBytes = Math.max(Math.floor(MAX_RUN_BYTES / indexes.length), MIN_RUN_BYTES);
     this.sinks = indexes.map((index, i) => ({
       layout: TreeLayout.of(table, index),
@@ -29,24 +36,29 @@ export class IndexFeed {
   }
 
   /** `lineOf` gives the line of a file that a row came from, for a unique index to name. */
-  addEntries(rows: RowBatch, lineOf?: (row: number) => number): void {
-    this.add(rows, false, lineOf);
+  addEntries(rows: RowBatch, lineOf?: (row: number) => number): Promise<void> {
+    return this.add(rows, false, lineOf);
   }
 
-  addTombstones(rows: RowBatch): void {
-    this.add(rows, true, undefined);
+  addTombstones(rows: RowBatch): Promise<void> {
+    return this.add(rows, true, undefined);
   }
 
   /** The runs of each index. */
-  finish(): Run[][] {
-    return this.sinks.map(({ builder }) => builder.finish());
+  async finish(): Promise<Run[][]> {
+    const runs: Run[][] = [];
+    for (const { builder } of this.sinks) {
+      runs.push(builder.finish());
+      await this.context.pause();
+    }
+    return runs;
   }
 
-  private add(
+  private async add(
     { rowCount, columns }: RowBatch,
     isTombstone: boolean,
     lineOf: ((row: number) => number) | undefined,
-  ): void {
+  ): Promise<void> {
     const rowKeys = columns[0] as BytesVector;
     for (const { layout, builder } of this.sinks) {
       const indexed = layout.keyColumns.map((column) => columns[this.columns.indexOf(column)]);
@@ -60,6 +72,7 @@ export class IndexFeed {
           builder.commit();
         }
       }
+      await this.context.pause();
     }
   }
 }

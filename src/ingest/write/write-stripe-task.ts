@@ -71,41 +71,42 @@ async function merge(input: StripeInput, space: Workspace, context: TaskContext,
   const { layout } = reader;
   const blocks = new BlockFeed(space, layout.fields, writer);
   const packer = new ColumnPacker(space, layout.fields);
-  const feed = indexTargets.length === 0 ? undefined : new IndexFeed(space, table, table.indexes, indexTargets);
+  const feed =
+    indexTargets.length === 0 ? undefined : new IndexFeed(context, space, table, table.indexes, indexTargets);
   const indexed = new ColumnDecoder(layout, feed?.columns ?? [], true);
   const filter = new DuplicateFilter(view, reader, stripe.range, onDuplicate, feed);
 
-  const addIndexEntries = (entries: KeyedBatch, { view }: Memory, records: Int32Array): void => {
+  const addIndexEntries = async (entries: KeyedBatch, { view }: Memory, records: Int32Array): Promise<void> => {
     const rows = { rowCount: entries.rowCount, columns: indexed.decode(entries) };
-    feed?.addEntries(rows, (row) => originOf(view, records[row]));
+    await feed?.addEntries(rows, (row) => originOf(view, records[row]));
   };
 
   const writeRecords = async (records: Int32Array): Promise<void> => {
     for (let from = 0; from < records.length; await context.pause()) from += blocks.add(records.subarray(from));
-    for (let from = 0; feed !== undefined && from < records.length; await context.pause()) {
+    for (let from = 0; feed !== undefined && from < records.length; ) {
       const entries = packer.pack(records.subarray(from));
-      addIndexEntries(entries, space, records.subarray(from));
+      await addIndexEntries(entries, space, records.subarray(from));
       from += entries.rowCount;
     }
   };
 
-  const writeLargeRecord = (memory: Memory, records: Int32Array): void => {
+  const writeLargeRecord = (memory: Memory, records: Int32Array): Promise<void> => {
     const entry = new RecordDecoder(layout.fields).decode(memory, records, 0, 1);
     blocks.flush();
     writer.append(entry);
-    addIndexEntries(entry, memory, records);
+    return addIndexEntries(entry, memory, records);
   };
 
   for (const batch of mergeRuns(space, stripe.slices, stripe.range)) {
     const count = filter.dropRepeats(batch);
     let kept = 0;
     for (let from = 0; from < count; from += LOOKUPS_PER_STEP) {
-      kept = filter.dropExisting(batch, from, Math.min(from + LOOKUPS_PER_STEP, count), kept);
+      kept = await filter.dropExisting(batch, from, Math.min(from + LOOKUPS_PER_STEP, count), kept);
       await context.pause();
     }
     if (batch.memory === space) await writeRecords(batch.offsets.subarray(0, kept));
-    else if (kept > 0) writeLargeRecord(batch.memory, batch.offsets);
+    else if (kept > 0) await writeLargeRecord(batch.memory, batch.offsets);
   }
   blocks.flush();
-  return { tally: filter.tally, indexRuns: feed?.finish() ?? [] };
+  return { tally: filter.tally, indexRuns: (await feed?.finish()) ?? [] };
 }
