@@ -1,8 +1,8 @@
-// Both sides of each documented limit, on a server that the kernel kills if it passes a gigabyte.
+// Each documented limit, on a server that the kernel kills if it passes a gigabyte. Reaching them is the slow part.
 import test from 'ava';
 import { execa } from 'execa';
 import { makeMemoryCap } from '../support/memory-cap.js';
-import { requires } from '../support/requires.js';
+import { RUNS_SLOW_TESTS, requires } from '../support/requires.js';
 import { installServer } from '../support/server.js';
 import { wireClient } from '../support/shared-server.js';
 import { errorOf, rowsOf } from '../support/wire-client.js';
@@ -28,17 +28,22 @@ if (requires({ 'the right to make a memory cgroup': cap })) {
     t.is((await execa(process.execPath, [...cap.nodeOptions, ...greedy], { reject: false })).signal, 'SIGKILL');
   });
 
+  /** The error that the messages give, if any. The session must be usable afterwards. */
+  const attempt = async (t, server, messages) => {
+    const client = await wireClient(t, server);
+    await client.query('begin');
+    const error = errorOf(await client.send(Buffer.concat(messages)).until('Z'));
+    t.deepEqual(rowsOf(await client.query('rollback; select count(*) from t')), [['4999']]);
+    client.destroy();
+    return error;
+  };
+
   for (const [limit, [inside, past, code, messagesFor]] of Object.entries(LIMITS)) {
-    test.serial(`the limit on ${limit} can be reached and not passed`, async (t) => {
+    test.serial(`the limit on ${limit} cannot be passed`, async (t) => {
       const server = await cappedServer(t);
-      for (const size of [inside, past]) {
-        const client = await wireClient(t, server);
-        await client.query('begin');
-        const error = errorOf(await client.send(Buffer.concat(messagesFor(size))).until('Z'));
-        t.is(error?.code, size === inside ? undefined : code, error?.message);
-        t.deepEqual(rowsOf(await client.query('rollback; select count(*) from t')), [['4999']]);
-        client.destroy();
-      }
+      if (RUNS_SLOW_TESTS) t.is(await attempt(t, server, messagesFor(inside)), undefined);
+      const error = await attempt(t, server, messagesFor(past));
+      t.is(error?.code, code, error?.message);
     });
   }
 

@@ -15,3 +15,6 @@ export function requires(needs) {
   declare(title, (t) => t.fail(title));
   return false;
 }
+
+/** Set by `npm run test:all`, for the slow scenarios that would take `npm test` past 20 minutes on two cores. */
+export const RUNS_SLOW_TESTS = process.env.JAGUAR_TEST_SLOW === 'yes';

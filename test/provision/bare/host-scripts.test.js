@@ -7,6 +7,7 @@ import { VERSION } from '#dist/version.js';
 import { IMAGES } from '../../support/containers/images.js';
 import { useLab } from '../../support/containers/suite.js';
 import { findProgram } from '../../support/find-program.js';
+import { RUNS_SLOW_TESTS } from '../../support/requires.js';
 
 const BIN = '/home/jaguar/jaguar/bin';
 const CONF = '/home/jaguar/jaguar/conf';
@@ -105,33 +106,35 @@ if (useLab({}, { etcd: findProgram('etcd') })) {
     t.is(await others[1].root(client), 'genrand\njag\njbench\none\n1');
   });
 
-  test.serial('Distributed Mode: hosts known by name get TLS and etcd from one copied secret', async (t) => {
-    const machines = await startMachines(t, 'distributed');
-    const [first, ...others] = machines;
-    await Promise.all(
-      machines.map((machine) =>
-        install(
-          machine,
-          machines.map(({ name }) => name),
-          'yes',
+  if (RUNS_SLOW_TESTS) {
+    test.serial('Distributed Mode: hosts known by name get TLS and etcd from one copied secret', async (t) => {
+      const machines = await startMachines(t, 'distributed');
+      const [first, ...others] = machines;
+      await Promise.all(
+        machines.map((machine) =>
+          install(
+            machine,
+            machines.map(({ name }) => name),
+            'yes',
+          ),
         ),
-      ),
-    );
-    const setUpOther = `${BIN}/SetupGlusterOnOtherHosts.sh`;
-    await t.throwsAsync(others[0].root(setUpOther), { message: /cluster\.secret is missing/ });
+      );
+      const setUpOther = `${BIN}/SetupGlusterOnOtherHosts.sh`;
+      await t.throwsAsync(others[0].root(setUpOther), { message: /cluster\.secret is missing/ });
 
-    const withSecret = `export JAGUAR_CLUSTER_SECRET=${'5'.repeat(64)};`;
-    await Promise.all([
-      first.root(`${withSecret} ${BIN}/SetupGlusterOnFirstHost.sh`),
-      ...others.map((machine) => machine.root(`${withSecret} ${setUpOther}`)),
-    ]);
-    await Promise.all(machines.map((machine) => machine.jaguar(`${BIN}/jobstart`)));
-    t.regex(await first.root('gluster volume info'), /client\.ssl: on/);
-    await first.jaguar(`${BIN}/jag -c "create table t ( key: k char(4) ); insert into t values ('here')"`);
-    t.is(await others[1].jaguar(`${BIN}/jag --format csv -c 'select k from t'`), 'k\nhere');
-    t.regex(
-      await others[0].jaguar(`${BIN}/jaguar-provision verify`),
-      /pass +etcd +https:\/\/distributed3:2379[\s\S]* 0 failed/,
-    );
-  });
+      const withSecret = `export JAGUAR_CLUSTER_SECRET=${'5'.repeat(64)};`;
+      await Promise.all([
+        first.root(`${withSecret} ${BIN}/SetupGlusterOnFirstHost.sh`),
+        ...others.map((machine) => machine.root(`${withSecret} ${setUpOther}`)),
+      ]);
+      await Promise.all(machines.map((machine) => machine.jaguar(`${BIN}/jobstart`)));
+      t.regex(await first.root('gluster volume info'), /client\.ssl: on/);
+      await first.jaguar(`${BIN}/jag -c "create table t ( key: k char(4) ); insert into t values ('here')"`);
+      t.is(await others[1].jaguar(`${BIN}/jag --format csv -c 'select k from t'`), 'k\nhere');
+      t.regex(
+        await others[0].jaguar(`${BIN}/jaguar-provision verify`),
+        /pass +etcd +https:\/\/distributed3:2379[\s\S]* 0 failed/,
+      );
+    });
+  }
 }

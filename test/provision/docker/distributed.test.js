@@ -9,6 +9,7 @@ import {
   startTimes,
   useLab,
 } from '../../support/containers/suite.js';
+import { RUNS_SLOW_TESTS } from '../../support/requires.js';
 
 if (useLab()) {
   let deployment;
@@ -85,10 +86,12 @@ if (useLab()) {
     },
   );
 
-  test.serial('after the engine restarts, every server comes back by itself', async (t) => {
-    await host.stop();
-    await host.start();
-    await eventually(async () => (await states()).every((state) => state === 'running'));
-    t.is(await countJoined(deployment), JOINED_ROWS);
-  });
+  if (RUNS_SLOW_TESTS) {
+    test.serial('after the engine restarts, every server comes back by itself', async (t) => {
+      await host.stop();
+      await host.start();
+      await eventually(async () => (await states()).every((state) => state === 'running'));
+      t.is(await countJoined(deployment), JOINED_ROWS);
+    });
+  }
 }

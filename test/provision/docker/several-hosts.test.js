@@ -4,6 +4,7 @@ import test from 'ava';
 import { startSsh, tlsDaemonArguments } from '../../support/containers/remote-access.js';
 import { countJoined, eventually, JOINED_ROWS, loadTwoTables, useLab } from '../../support/containers/suite.js';
 import { findProgram } from '../../support/find-program.js';
+import { RUNS_SLOW_TESTS } from '../../support/requires.js';
 
 const daemonArguments = (address, lab) =>
   address.endsWith('.12') ? tlsDaemonArguments(join(lab.directory, 'tls'), address) : [];
@@ -87,23 +88,28 @@ if (useLab({ hostCount: 3, daemonArguments }, { sshd: findProgram('sshd') })) {
     t.deepEqual(readdirSync(join(lab.directory, 'bricks', readdirSync(join(lab.directory, 'bricks'))[0])), []);
   });
 
-  test.serial('Distributed Mode comes up across the hosts, and outlives the loss of one', async (t) => {
-    const { lab } = t.context;
-    const cluster = lab.deployment();
-    const file = join(lab.directory, 'distributed.yaml');
-    const hosts = lab.hosts.map(({ address, url }) => ({ address, docker: url }));
-    writeFileSync(file, JSON.stringify({ mode: 'distributed', hosts }));
-    await cluster.up('--file', file);
-    const [first, second, third] = (await cluster.status()).servers.map(({ host, port }) => ['-h', `${host}:${port}`]);
-    await loadTwoTables(cluster);
-    t.is(await countJoined(cluster, ...third), JOINED_ROWS);
+  if (RUNS_SLOW_TESTS) {
+    test.serial('Distributed Mode comes up across the hosts, and outlives the loss of one', async (t) => {
+      const { lab } = t.context;
+      const cluster = lab.deployment();
+      const file = join(lab.directory, 'distributed.yaml');
+      const hosts = lab.hosts.map(({ address, url }) => ({ address, docker: url }));
+      writeFileSync(file, JSON.stringify({ mode: 'distributed', hosts }));
+      await cluster.up('--file', file);
+      const [first, second, third] = (await cluster.status()).servers.map(({ host, port }) => [
+        '-h',
+        `${host}:${port}`,
+      ]);
+      await loadTwoTables(cluster);
+      t.is(await countJoined(cluster, ...third), JOINED_ROWS);
 
-    // Its server, its brick and its etcd member all go at once.
-    await lab.setLink(lab.hosts[0], 'down');
-    const succeeds = (sql, server) => cluster.sql(sql, ...server).catch(() => false);
-    await eventually(() => succeeds("upsert into evens values (3, 'odd')", second));
-    t.is(await countJoined(cluster, ...third), JOINED_ROWS + 1);
-    await lab.setLink(lab.hosts[0], 'up');
-    t.deepEqual(await eventually(() => succeeds('select v from evens where uid = 3', first)), ['odd']);
-  });
+      // Its server, its brick and its etcd member all go at once.
+      await lab.setLink(lab.hosts[0], 'down');
+      const succeeds = (sql, server) => cluster.sql(sql, ...server).catch(() => false);
+      await eventually(() => succeeds("upsert into evens values (3, 'odd')", second));
+      t.is(await countJoined(cluster, ...third), JOINED_ROWS + 1);
+      await lab.setLink(lab.hosts[0], 'up');
+      t.deepEqual(await eventually(() => succeeds('select v from evens where uid = 3', first)), ['odd']);
+    });
+  }
 }

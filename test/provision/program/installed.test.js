@@ -6,6 +6,7 @@ import { execa } from 'execa';
 import { PACKAGE_ROOT } from '#dist/provision/program/package-root.js';
 import { deploymentFor } from '../../support/local-deployment.js';
 import { freePort } from '../../support/postgres.js';
+import { RUNS_SLOW_TESTS } from '../../support/requires.js';
 import { scratchDirectory } from '../../support/scratch.js';
 
 const directory = scratchDirectory();
@@ -68,10 +69,12 @@ test.serial('a packed tarball does the same, and holds all that an image is buil
   }),
 );
 
-test.serial('a git URL does the same', (t) =>
-  expectUp(t, async (args, upEnv) => {
-    const prefix = join(directory, 'from-git');
-    await npm(['install', '--global', '--install-links', '--prefix', prefix, `git+file://${clone}`]);
-    return upFrom(prefix, args, upEnv);
-  }),
-);
+if (RUNS_SLOW_TESTS) {
+  test.serial('a git URL does the same', (t) =>
+    expectUp(t, async (args, upEnv) => {
+      const prefix = join(directory, 'from-git');
+      await npm(['install', '--global', '--install-links', '--prefix', prefix, `git+file://${clone}`]);
+      return upFrom(prefix, args, upEnv);
+    }),
+  );
+}
