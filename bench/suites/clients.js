@@ -2,6 +2,7 @@ import { createTableSql } from '../data.js';
 import { compare, drop, prepare } from '../measure.js';
 
 const SECONDS = 3;
+const WARM_UP_SECONDS = 10;
 const ACCOUNTS = {
   name: 'accounts',
   columns: { id: 'bigint', v1: 'varchar(16)', v2: 'varchar(16)', v3: 'varchar(16)' },
@@ -40,13 +41,14 @@ export async function clients({ systems, data, rows, runs, report }) {
   ];
   for (const system of pair) await system.query(createTableSql(EVENTS));
   for (const [title, scripts, mode, clientCount] of works) {
-    const contenders = pair.map((system) => ({
-      system,
-      run: async () => ({ value: await system.pgbench({ scripts, mode, clients: clientCount, seconds: SECONDS }) }),
-      after: () => system.settle().then(() => {}),
-    }));
-    await compare(contenders, 1);
-    report.rate(title, await compare(contenders, runs));
+    const contenders = (seconds) =>
+      pair.map((system) => ({
+        system,
+        run: async () => ({ value: await system.pgbench({ scripts, mode, clients: clientCount, seconds }) }),
+        after: () => system.settle().then(() => {}),
+      }));
+    await compare(contenders(WARM_UP_SECONDS), 1);
+    report.rate(title, await compare(contenders(SECONDS), runs));
   }
   await drop(pair, 'accounts', 'events');
 

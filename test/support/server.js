@@ -17,6 +17,9 @@ import { scratchDirectory } from './scratch.js';
 /** Ends a server whose test was killed before it could clean up. */
 const END_WITH_PARENT = 'data:text/javascript,process.on("disconnect", () => process.exit(1))';
 
+/** Node 20 parses the file that this names at every start, which can take a tenth of a second. Nothing here needs it. */
+export const QUICK_START_ENV = { NODE_EXTRA_CA_CERTS: '' };
+
 const children = new Set();
 // Registered ahead of the removal of the homes.
 process.prependListener('exit', () => {
@@ -66,6 +69,7 @@ export class TestServer {
   get env() {
     const { host, port, user, password, database } = this.connection;
     return {
+      ...QUICK_START_ENV,
       JAGUAR_HOME: this.home.root,
       PGHOST: host,
       PGPORT: String(port),
@@ -83,7 +87,7 @@ export class TestServer {
   /** Resolves when the server accepts connections. `nodeOptions` go to Node, as `--cpu-prof` would. */
   async start({ nodeOptions = [], env = {} } = {}) {
     const child = spawn(process.execPath, ['--import', END_WITH_PARENT, ...nodeOptions, commandPath('jdbserv')], {
-      env: { ...process.env, JAGUAR_HOME: this.home.root, ...env },
+      env: { ...process.env, ...QUICK_START_ENV, JAGUAR_HOME: this.home.root, ...env },
       stdio: ['ignore', 'ignore', 'pipe', 'ipc'],
     });
     let errors = '';

@@ -12,6 +12,7 @@ import { existsSync, mkdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { Deployment } from '../deployment.js';
 import { findProgram } from '../find-program.js';
+import { QUICK_START_ENV } from '../server.js';
 import { CACHE_DIRECTORY, lock } from './cache.js';
 import { DockerHost } from './docker-host.js';
 import { installImages } from './images.js';
@@ -81,7 +82,9 @@ export class Lab {
   /** A new, empty home whose commands run in the lab, with the first engine as the default. */
   deployment(env = {}) {
     const home = join(this.directory, `home-${this.#deployments.length + 1}`);
-    this.#deployments.push(new Deployment(home, { network: this.network, env: { ...this.host.env, ...env } }));
+    this.#deployments.push(
+      new Deployment(home, { network: this.network, env: { ...QUICK_START_ENV, ...this.host.env, ...env } }),
+    );
     return this.#deployments.at(-1);
   }
 
