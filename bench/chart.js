@@ -1,6 +1,6 @@
 const COLOURS = { PostgreSQL: '#336791', DuckDB: '#d9a400', 'DuckDB, no key': '#8a6a00' };
-const [WIDTH, LEFT, TOP, BAR, GAP, PER_DOUBLING] = [820, 330, 46, 11, 9, 68];
-const LEVEL = LEFT + PER_DOUBLING;
+const [WIDTH, LEFT, TOP, BAR, GAP, PER_DOUBLING] = [840, 290, 46, 11, 9, 68];
+const LEVEL = LEFT + 2 * PER_DOUBLING;
 
 /** An SVG of Jaguar's advantage in each work, on a scale that doubles. Bars to the left of 1x are losses. */
 export function chartOf(comparisons) {
@@ -9,7 +9,7 @@ export function chartOf(comparisons) {
     shapes.push(`<text x="${x}" y="${y}" text-anchor="${anchor}">${content}</text>`);
   const box = (x, y, width, height, colour) =>
     shapes.push(`<rect x="${x}" y="${y}" width="${width}" height="${height}" fill="${colour}"/>`);
-  const xOf = (ratio) => Math.round(LEVEL + PER_DOUBLING * Math.min(5.5, Math.max(-1, Math.log2(ratio))));
+  const xOf = (ratio) => Math.round(LEVEL + PER_DOUBLING * Math.min(5.5, Math.max(-2, Math.log2(ratio))));
 
   let y = TOP;
   for (const { title, ratios } of comparisons) {
@@ -24,7 +24,7 @@ export function chartOf(comparisons) {
   }
   const bars = shapes.splice(0);
   box(0, 0, WIDTH, y, 'white');
-  for (const ratio of [0.5, 1, 2, 4, 8, 16, 32]) {
+  for (const ratio of [0.25, 0.5, 1, 2, 4, 8, 16, 32]) {
     box(xOf(ratio), TOP - 6, 1, y - TOP, ratio === 1 ? '#333' : '#e2e2e2');
     text(xOf(ratio), TOP - 10, `${ratio}x`, 'middle');
   }
