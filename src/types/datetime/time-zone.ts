@@ -14,11 +14,14 @@ const MAX_OFFSET_HOURS = 167;
 /** Abbreviations name an offset, whatever the season. In hours. */
 const ABBREVIATIONS = new Map(
   Object.entries({
-    ...{ z: 0, zulu: 0, ut: 0, utc: 0, gmt: 0, wet: 0, bst: 1, cet: 1, cest: 2, eet: 2, eest: 3, msk: 3 },
+    ...{ z: 0, zulu: 0, ut: 0, utc: 0, gmt: 0, wet: 0, bst: 1, cet: 1, met: 1, cest: 2, eet: 2, eest: 3, msk: 3 },
     ...{ est: -5, edt: -4, cst: -6, cdt: -5, mst: -7, mdt: -6, pst: -8, pdt: -7, akst: -9, akdt: -8, hst: -10 },
     ...{ hkt: 8, jst: 9, kst: 9, awst: 8, acst: 9.5, aest: 10, aedt: 11, nzst: 12, nzdt: 13 },
   }),
 );
+
+/** Intl knows other names of three letters, but as old Java did: to it, BST is Bangladesh and AST is Alaska. */
+const THREE_LETTER_ZONE = /^(cet|eet|est|gmt|hst|met|mst|prc|roc|rok|uct|utc|wet)$/i;
 
 const zones = new Map<string, TimeZone>();
 
@@ -72,6 +75,7 @@ function posixOffset(name: string): number | undefined {
 }
 
 function formatterOf(timeZone: string): Intl.DateTimeFormat | undefined {
+  if (timeZone.length === 3 && !THREE_LETTER_ZONE.test(timeZone)) return undefined;
   try {
     return new Intl.DateTimeFormat('en-US', { timeZone, timeZoneName: 'longOffset' });
   } catch {
