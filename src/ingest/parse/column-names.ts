@@ -4,7 +4,8 @@ const MAX_NAME_BYTES = 63;
 
 /** The form in which names are compared, and in which a new column is named so that SQL needs no quotes for its case. */
 export function foldName(name: string): string {
-  return name.trim().normalize('NFC').toLowerCase();
+  // In this order a folded name folds to itself: some accents compose only with the small letter.
+  return name.trim().toLowerCase().normalize('NFC');
 }
 
 /** Finds a table's columns by the names in a file: exactly, or else without regard to case and surrounding spaces. */

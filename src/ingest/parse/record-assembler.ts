@@ -49,7 +49,7 @@ export class RecordAssembler {
     const keySlots = shape.rowIds === undefined ? shape.keyColumns.map((column) => byColumn[column]) : [ROW_ID_SLOT];
     this.sources = new Int32Array(table.columns.length).fill(-1);
     const fieldSlots = shape.fieldColumns.map((column) => byColumn[column]);
-    this.slots = [...keySlots, ...fieldSlots, ...(shape.absenceColumns ?? []).map(absenceSlot)];
+    this.slots = [...keySlots, ...(shape.absenceColumns ?? []).map(absenceSlot), ...fieldSlots];
     this.keySlotCount = keySlots.length;
     this.slotsByColumn = byColumn;
     this.keyParts = shape.keyParts;

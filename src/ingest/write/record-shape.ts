@@ -8,7 +8,10 @@ export interface RecordShape {
   readonly keyColumns: readonly number[];
   readonly keyParts: readonly KeyPart[];
   readonly fieldColumns: readonly number[];
-  /** After the fields comes an integer for each of these, which is null unless the row left the column out. */
+  /**
+   * Before the fields comes an integer for each of these, which is null unless the row left the column out.
+   * They go first because the table may gain columns before the record is read.
+   */
   readonly absenceColumns?: readonly number[];
   /** Present if the key is a hidden row id. */
   readonly rowIds?: RowIds;

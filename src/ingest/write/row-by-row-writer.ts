@@ -65,7 +65,8 @@ export class RowByRowWriter implements TableWriter {
 
   private async writeRun(entries: Uint8Array, originBase: number): Promise<void> {
     const table = currentTable(this.context, this.tableId);
-    const types = [...table.columns.map(({ type }) => type), ...this.lateValues.map(() => INTEGER)];
+    const types = [...this.lateValues.map(() => INTEGER), ...table.columns.map(({ type }) => type)];
+    const firstColumn = this.lateValues.length;
     const decoder = new RecordDecoder(types.map((type) => ({ storageClass: storageClassOf(type) })));
     const memory = memoryOf(entries);
     const offsets = new Int32Array(ROWS_PER_STEP);
@@ -76,9 +77,9 @@ export class RowByRowWriter implements TableWriter {
       }
       const { fields } = decoder.decode(memory, offsets, 0, count);
       for (let row = 0; row < count; row++) {
-        const values = table.columns.map(({ type }, column) => valueAt(type, fields[column], row));
+        const values = table.columns.map(({ type }, column) => valueAt(type, fields[firstColumn + column], row));
         for (const [i, [column, make]] of this.lateValues.entries()) {
-          if (valueAt(INTEGER, fields[values.length + i], row) !== null) values[column] = make();
+          if (valueAt(INTEGER, fields[i], row) !== null) values[column] = make();
         }
         this.writeRow(table, values, originBase + originOf(memory.view, offsets[row]));
       }

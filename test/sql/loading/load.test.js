@@ -1,4 +1,6 @@
-import { BASIC, loads, refuses } from '../../support/load-cases.js';
+import test from 'ava';
+import { BASIC, host, loads, refuses } from '../../support/load-cases.js';
+import { inBulk, TestTable } from '../../support/loading.js';
 
 // Quotes.
 
@@ -238,6 +240,23 @@ loads(
   ],
   { ...V, notice: /curly quotes\n.*"phone", "name"/ },
 );
+loads(
+  'a name whose accent composes only with the small letter is added once',
+  'id int key',
+  '1,J\u030c=a\n2,\u01f0=b\n',
+  [
+    [1, 'a'],
+    [2, 'b'],
+  ],
+  { ...V, notice: /added 1 text column .*"\u01f0"/ },
+);
+test('a volatile default fills the rows that were parsed before a column was added', async (t) => {
+  const table = await TestTable.create(host.engine, 'id int key, drawn int default volatile');
+  const ids = ['2', '3', '4', '5', '6', '7', '8', '9'];
+  const columnDefault = () => ({ isVolatile: true, evaluate: () => 7 });
+  await table.load(`1,x=a\n${ids.join('\n')}\n`, V, { sizes: inBulk(7), columnDefault });
+  t.deepEqual(table.rows(), [['1', '7', 'a'], ...ids.map((id) => [id, '7', null])]);
+});
 loads(
   'names first seen late are added in order',
   'a int key, b int key',
