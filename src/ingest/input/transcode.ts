@@ -39,7 +39,9 @@ export async function resolveEncoding(name: string): Promise<string> {
   const bare = name.toLowerCase().replace(/[^a-z0-9]/g, '');
   const alias = ALIASES.get(bare);
   if (alias !== undefined) return alias;
-  if (/^[a-z0-9]+$/.test(bare) && !NOT_TEXT.includes(bare) && (await loadIconv()).encodingExists(bare)) return name;
+  const iconv = await loadIconv();
+  // iconv drops a colon and four digits from the end of a name, so the two forms can differ.
+  if (!NOT_TEXT.includes(bare) && [bare, name].every((form) => iconv.encodingExists(form))) return name;
   throw new SqlError(SqlState.invalidParameterValue, `there is no encoding "${name}"`, {
     hint: "Some that there are: 'utf-8', 'utf-16', 'windows-1252', 'windows-1251', 'latin2', 'gbk', 'shift_jis'.",
   });

@@ -103,6 +103,7 @@ for (const options of [
   { quote: 'ab' },
   { dateOrder: 'dym' },
   { decimal: ';' },
+  { encoding: 'cp:1252' },
 ]) {
   refuses(`the option ${JSON.stringify(options)} is refused`, BASIC, CLEAN, '22023', /./, options);
 }
