@@ -88,6 +88,8 @@ function headedLayout(
   const findColumn = columnFinder(table);
   let best: Header | undefined;
   for (let line = firstLine, tried = 0; tried < lineCount && head.has(line); line++) {
+    // A scanner for each of very many empty lines would hold the thread for seconds.
+    if (separators.some((separator) => isEmptyLine(head, line, separator))) continue;
     const rows = separators.map((separator) => head.rowAt(line, { ...base, separator, skipsSpaces: true }));
     if (rows.some((row) => row !== undefined && isBlankRow(row))) continue;
     tried++;
@@ -165,10 +167,10 @@ function isCurlyQuoted(head: HeadLines, { dataLine, dialect }: Found): boolean {
 
 function firstRow(head: HeadLines, dataLine: number, dialect: Dialect): LoadScanner | undefined {
   let line = dataLine;
-  while (
-    head.has(line) &&
-    [...head.textOf(line)].every((c) => c.trim() === '' || c.charCodeAt(0) === dialect.separator)
-  )
-    line++;
+  while (head.has(line) && isEmptyLine(head, line, dialect.separator)) line++;
   return head.rowAt(line, dialect);
+}
+
+function isEmptyLine(head: HeadLines, line: number, separator: number): boolean {
+  return [...head.textOf(line)].every((character) => character.trim() === '' || character.charCodeAt(0) === separator);
 }
