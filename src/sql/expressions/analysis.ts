@@ -1,5 +1,7 @@
+import { asBuffer } from '../../types/bytea.js';
 import { isTextType } from '../../types/data-type.js';
 import { poll } from '../../types/interrupts.js';
+import type { StoredValue } from '../../types/value.js';
 import { castReads } from './casts.js';
 import { contains, type Expression } from './expression.js';
 import type { Traits } from './functions/definition.js';
@@ -56,16 +58,19 @@ export function fingerprint(expression: Expression): string {
   return text;
 }
 
+function storedText(stored: StoredValue): string {
+  if (typeof stored === 'string') return JSON.stringify(stored);
+  if (stored instanceof Uint8Array) return `x${asBuffer(stored).toString('hex')}`;
+  return Object.is(stored, -0) ? '-0' : String(stored);
+}
+
 function ownDetails(node: Expression): string | number {
   switch (node.kind) {
     case 'column':
     case 'parameter':
       return node.index;
-    case 'constant': {
-      const { stored, type } = node;
-      const value = typeof stored === 'string' ? JSON.stringify(stored) : Object.is(stored, -0) ? '-0' : String(stored);
-      return `${JSON.stringify(type)}${value}`;
-    }
+    case 'constant':
+      return `${JSON.stringify(node.type)}${storedText(node.stored)}`;
     case 'call':
       return `${node.name} ${node.overload}`;
     case 'cast':

@@ -10,10 +10,10 @@ const SPACE = 0x20;
 
 /** Whether equal values of a type that is kept as bytes can be written in several ways. */
 export function hasInsignificantBytes({ kind }: DataType): boolean {
-  return kind === 'numeric' || kind === 'interval';
+  return kind === 'numeric' || kind === 'interval' || kind === 'array';
 }
 
-/** Where the bytes that decide equality end: before a numeric's trailing zeros, or after an interval's span. */
+/** Where the bytes that decide equality end: before a numeric's trailing zeros, or after an interval's span or an array's keys. */
 export function significantEnd(type: DataType, { bytes, starts, ends }: BytesVector, row: number): number {
   let end = ends[row];
   if (!hasInsignificantBytes(type)) return end;

@@ -121,9 +121,9 @@ export class Resolver extends Coercer {
   /** The two sides of a comparison, cast so that equal values have equal keys: for hashing and merging. */
   joinKeys(left: Expression, right: Expression): [Expression, Expression] {
     const [a, b] = this.comparable('=', left, right);
-    return haveSameKeys(a.type, b.type)
-      ? [a, b]
-      : [this.cast(a, NUMERIC, 'implicit'), this.cast(b, NUMERIC, 'implicit')];
+    if (haveSameKeys(a.type, b.type)) return [a, b];
+    const common = a.type.kind === 'array' ? arrayOf(NUMERIC) : NUMERIC;
+    return [this.cast(a, common, 'implicit'), this.cast(b, common, 'implicit')];
   }
 
   distinctFrom(left: Expression, right: Expression): Expression {
