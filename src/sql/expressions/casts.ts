@@ -18,6 +18,7 @@ import { isReferenceType, referenceByName, referenceByOid } from '../system/obje
 import type { EvaluationContext } from './context.js';
 import type { Cast } from './expression.js';
 import { sessionOf, type Traits } from './functions/definition.js';
+import { withinLimit } from './functions/size-limits.js';
 
 export type CastContext = 'implicit' | 'assignment' | 'explicit';
 
@@ -73,7 +74,7 @@ function findConversion(from: DataType, to: DataType): Conversion | undefined {
   if (isTextType(from)) return fromText(to);
   if (isTextType(to)) {
     const reads = isFloatType(from) || ['timestamptz', 'array', 'record'].includes(from.kind) ? 'context' : undefined;
-    return { context: 'assignment', reads, convert: (value, context) => castToText(from, value, context) };
+    return { context: 'assignment', reads, convert: (value, context) => withinLimit(castToText(from, value, context)) };
   }
   if (NUMBER_ORDER.includes(from.kind) && NUMBER_ORDER.includes(to.kind)) {
     return { context: contextByOrder(NUMBER_ORDER, from, to), convert: numberConverter(from, to) };

@@ -14,6 +14,39 @@ test.serial('patterns on which a backtracking matcher would never finish are ans
     t.is(await sql.value('select $1 ~ $2', [text, pattern]), 'f');
 });
 
+test.serial('a long part that nearly matches everywhere is found', async (t) => {
+  const part = "repeat('a', 200000) || 'b' || repeat('a', 200000)";
+  const from = `from (select repeat('a', 1000000) || part || 'c' as whole, part from (select ${part} as part) p) s`;
+  const calls = 'strpos(whole, part), position(part::bytea in whole::bytea), split_part(whole, part, 2)';
+  t.deepEqual(await sql.rows(`select ${calls}, strpos(whole, part || 'a') ${from}`), [
+    ['1000001', '1000001', 'c', '0'],
+  ]);
+});
+
+test.serial('a template reads many names from a long text', async (t) => {
+  t.is(
+    await sql.value("select to_date('2024' || repeat('Dec', 1000000), 'YYYY' || repeat('Mon', 30000))"),
+    '2024-12-01',
+  );
+});
+
+test.serial('expressions that differ only in bytes that are not text are kept apart', async (t) => {
+  const counts = String.raw`count(*) filter (where b = '\xff'), count(*) filter (where b = '\xfe')`;
+  const from = String.raw`from (values ('\xff'::bytea), ('\xfe'), ('\xfe')) v(b)`;
+  t.deepEqual(await sql.rows(`select ${counts} ${from}`), [['1', '2']]);
+});
+
+test.serial('arrays of equal numbers group and join as equal, however the numbers are written', async (t) => {
+  const decimals = '(values (array[1.0]), (array[1.00]), (array[10.0]), (array[1.0, null]), (array[]::numeric[]))';
+  t.is(await sql.value(`select count(distinct a) from ${decimals} v(a)`), '4');
+  t.is(await sql.value(`select count(*) from ${decimals} v(a) join ${decimals} w(a) using (a)`), '7');
+  t.is(await sql.value("select count(distinct a) from (values ('{0}'::float8[]), ('{-0}'), ('{1}')) v(a)"), '2');
+});
+
+test.serial('a unit is not mistaken for a property that every object has', async (t) => {
+  t.is(await sql.code("select date_part('constructor', now())"), '22023');
+});
+
 test.serial('a match that would hold its thread for long is refused', async (t) => {
   t.is(await sql.code("select repeat('a', 1000000) like '%' || repeat('a', 50000) || 'b'"), '54000');
   t.is(await sql.code("select 'a' ~ '((a{200}){200}){200}'"), '2201B');
@@ -27,6 +60,9 @@ test.serial('values too large to store are refused before they are made', async 
     "replace(repeat('a', 100000), 'a', repeat('b', 100000))",
     "format('%2000000000s', 'a')",
     "string_to_array(repeat(',', 1000000), ',')",
+    "quote_literal(repeat('a', 32 * 1024 * 1024))",
+    "quote_ident(repeat('A', 32 * 1024 * 1024))",
+    "convert_to(repeat('a', 17000000), 'utf8')::text",
   ];
   for (const call of calls) t.is(await sql.code(`select ${call}`), '54000', call);
   for (const call of ['1e131072', '1e100000 * 1e100000', '10.0 ^ 1e9', 'exp(1e6)'])

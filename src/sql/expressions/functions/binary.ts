@@ -4,6 +4,7 @@ import { invalidArgument, quoted } from '../../../types/input-errors.js';
 import { replaceMatches } from '../../../types/replace-matches.js';
 import { notSupported, SqlError, SqlState } from '../../../types/sql-error.js';
 import { decodeUtf8 } from '../../../types/utf8.js';
+import { findBytes } from '../patterns/find-part.js';
 import { define, type FunctionDefinition } from './definition.js';
 import { checkLength } from './size-limits.js';
 import { sliceBounds } from './strings.js';
@@ -63,7 +64,7 @@ export const BINARY_FUNCTIONS: readonly FunctionDefinition[] = [
   define('bit_length', ['bytea'], 'integer', (bytes) => bytes.length * 8),
   define('substring substr', ['bytea', 'integer'], 'bytea', (bytes, from) => slice(bytes, from)),
   define('substring substr', ['bytea', 'integer', 'integer'], 'bytea', slice),
-  define('position strpos', ['bytea', 'bytea'], 'integer', (bytes, part) => asBuffer(bytes).indexOf(part) + 1),
+  define('position strpos', ['bytea', 'bytea'], 'integer', (bytes, part) => findBytes(bytes, part) + 1),
   define('get_byte', ['bytea', 'integer'], 'integer', (bytes, index) => {
     if (index >= 0 && index < bytes.length) return bytes[index];
     throw new SqlError(SqlState.arraySubscriptError, `index ${index} out of valid range, 0..${bytes.length - 1}`);

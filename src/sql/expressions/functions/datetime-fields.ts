@@ -70,7 +70,7 @@ export const UNBOUNDED_FIELDS = ['year', 'decade', 'century', 'millennium', 'iso
 export function fieldNamed(word: string, typeName: string): string {
   const name = word.toLowerCase();
   const field = timeUnitOf(name) ?? name;
-  const isKnown = field in MICROS_IN_UNIT || DAY_FIELDS.has(field) || ZONE_FIELDS.has(field);
+  const isKnown = Object.hasOwn(MICROS_IN_UNIT, field) || DAY_FIELDS.has(field) || ZONE_FIELDS.has(field);
   if (isKnown || UNBOUNDED_FIELDS.includes(field)) return field;
   throw invalidArgument(`unit ${quoted(name)} not recognized for type ${typeName}`);
 }

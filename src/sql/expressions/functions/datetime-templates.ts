@@ -144,7 +144,9 @@ function readFields(text: string, template: string): Partial<Record<string, numb
     const name = token.text.toUpperCase();
     let read: string | undefined;
     if (name in READABLE_WORDS) {
-      const index = READABLE_WORDS[name].findIndex((word) => rest.toUpperCase().startsWith(word.toUpperCase()));
+      const index = READABLE_WORDS[name].findIndex(
+        (word) => rest.slice(0, word.length).toUpperCase() === word.toUpperCase(),
+      );
       read = READABLE_WORDS[name][index];
       fields[name] = index + 1;
     } else if (READABLE_NUMBERS.includes(name)) {

@@ -10,6 +10,12 @@ export function checkLength(length: number): void {
   throw new SqlError(SqlState.programLimitExceeded, `a value cannot be longer than ${MAX_VALUE_BYTES} bytes`);
 }
 
+/** For a text that is at most a few times as long as what it was made from, but that nested calls would grow without end. */
+export function withinLimit(text: string): string {
+  checkLength(text.length);
+  return text;
+}
+
 export function joinTexts(parts: readonly string[], separator = ''): string {
   checkLength(parts.reduce((length, part) => length + part.length + separator.length, -separator.length));
   return parts.join(separator);

@@ -9,8 +9,9 @@ import { characterCount, skipCharacters } from '../../../types/utf8.js';
 import type { Value } from '../../../types/value.js';
 import { quoteIdentifier, quoteLiteral } from '../../parser/quote.js';
 import { castToText } from '../casts.js';
+import { findText } from '../patterns/find-part.js';
 import { define, defineSet, type FunctionDefinition, READS_CONTEXT } from './definition.js';
-import { checkLength, joinTexts, TextBuilder } from './size-limits.js';
+import { checkLength, joinTexts, TextBuilder, withinLimit } from './size-limits.js';
 
 const MAX_CODE_POINT = 0x10ffff;
 const NON_ASCII = /[^\0-\x7f]/;
@@ -80,7 +81,7 @@ function right(text: string, count: number): string {
 }
 
 function position(text: string, part: string): number {
-  const at = text.indexOf(part);
+  const at = findText(text, part);
   return at < 0 ? 0 : characterCount(text.slice(0, at)) + 1;
 }
 
@@ -145,7 +146,7 @@ function* partsOf(text: string, separator: string): Generator<string> {
   let start = 0;
   while (separator !== '') {
     poll();
-    const end = text.indexOf(separator, start);
+    const end = findText(text, separator, start);
     if (end < 0) break;
     yield text.slice(start, end);
     start = end + separator.length;
@@ -189,6 +190,10 @@ function character(code: number): string {
   if (code > 0 && code <= MAX_CODE_POINT && (code < 0xd800 || code > 0xdfff)) return String.fromCodePoint(code);
   const message = code === 0 ? 'null character not permitted' : `requested character not valid for encoding: ${code}`;
   throw new SqlError(SqlState.programLimitExceeded, message);
+}
+
+function asLiteral(text: string): string {
+  return withinLimit(quoteLiteral(text));
 }
 
 export const STRING_FUNCTIONS: readonly FunctionDefinition[] = [
@@ -238,16 +243,16 @@ export const STRING_FUNCTIONS: readonly FunctionDefinition[] = [
   define('chr', ['integer'], 'text', character),
   define('to_hex', ['integer'], 'text', (value) => (value >>> 0).toString(16)),
   define('to_hex', ['bigint'], 'text', (value) => BigInt.asUintN(64, BigInt(value)).toString(16)),
-  define('quote_ident', ['text'], 'text', quoteIdentifier),
-  define('quote_literal', ['text'], 'text', quoteLiteral),
-  define('quote_nullable', ['text'], 'text', (text) => (text === null ? 'NULL' : quoteLiteral(text)), {
+  define('quote_ident', ['text'], 'text', (text) => withinLimit(quoteIdentifier(text))),
+  define('quote_literal', ['text'], 'text', asLiteral),
+  define('quote_nullable', ['text'], 'text', (text) => (text === null ? 'NULL' : asLiteral(text)), {
     acceptsNulls: true,
   }),
   define(
     'quote_literal',
     ['scalar'],
     'text',
-    (value, context, { args }) => quoteLiteral(castToText(args[0].type, value, context)),
+    (value, context, { args }) => asLiteral(castToText(args[0].type, value, context)),
     READS_CONTEXT,
   ),
 ];
