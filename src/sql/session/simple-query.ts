@@ -24,7 +24,9 @@ export function runSimpleQuery(dispatcher: Dispatcher, text: string): Pending {
           const portal = bindLiterals(dispatcher, text, shape.parsed, shape.literals);
           return portal === undefined ? runAsWritten(dispatcher, text) : run(dispatcher, portal, true);
         });
-  return then(done, () => (transaction.status === 'idle' ? transaction.commit(interruption.signal) : undefined));
+  return then(done, () =>
+    transaction.status === 'idle' ? transaction.commit(interruption.signal) : void transaction.portals.close(''),
+  );
 }
 
 function runAsWritten(dispatcher: Dispatcher, text: string): Pending {
@@ -42,7 +44,10 @@ async function runInTurn(dispatcher: Dispatcher, text: string, waiting: Parsed[]
     interruption.startTimer();
     await slice.pause();
     interruption.throwIfCancelled();
+    const { signal } = interruption;
     await runOne(dispatcher, await dispatcher.prepare(text, waiting.pop(), true), waiting.length === 0);
+    // A cancel that came too late for a commit still stops the statements after it.
+    if (waiting.length > 0) signal.throwIfAborted();
     interruption.release();
   }
 }

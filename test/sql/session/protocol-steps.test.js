@@ -225,3 +225,25 @@ test('in a cluster a statement first catches up, unless it may read stale rows',
   t.deepEqual([await query('table t'), await query('delete from t where id = 1')], [0, 1]);
   t.is(await counted(() => run('select s from t where id = $1', [2])), 0);
 });
+
+test('a cancel that is too late for a commit stops the statements after it', async (t) => {
+  const { sql, session, take } = await setUp(t);
+  const { engine } = sql.engineHost;
+  const begin = engine.begin.bind(engine);
+  engine.begin = () => {
+    const transaction = begin();
+    const commit = transaction.commit.bind(transaction);
+    transaction.commit = (signal) => commit(signal).then(() => session.cancel(new SqlError('57014', 'cancelled')));
+    return transaction;
+  };
+  await failure(t, () => session.query('begin; delete from t where id = 1; commit; delete from t'), '57014');
+  t.deepEqual(take(), ['BEGIN', 'DELETE 1', 'COMMIT']);
+  await session.query('select count(*) from t');
+  t.deepEqual(take(), [[2], 'SELECT 1']);
+});
+
+test('a simple query leaves no unnamed portal behind', async (t) => {
+  const { session } = await setUp(t);
+  await session.query('begin; select 1');
+  await failure(t, () => session.portal(''), '34000');
+});
