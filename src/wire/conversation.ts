@@ -20,6 +20,8 @@ import type { ConnectionObserver } from './wire-host.js';
 
 /** A client that sends more than this at once lets the thread's other clients go in between. */
 const MESSAGES_PER_TURN = 256;
+/** The rows of a committed write cannot be cancelled. A client that must go may leave them unread for this long. */
+const LAST_READ_TIMEOUT_MS = 2000;
 
 /** Why no more messages can be handled now. */
 type Stall = 'needs input' | 'held up';
@@ -53,7 +55,9 @@ export class Conversation {
     this.session = openSession(this.replies);
     this.replies.session = this.session;
     this.requests = new Requests(this.session, link.outbox, observer);
-    this.idleTimer = new IdleTimer((reason) => this.terminate(reason));
+    this.idleTimer = new IdleTimer((reason) =>
+      this.endReason === undefined ? this.terminate(reason) : this.end(this.endReason),
+    );
   }
 
   /** Tells the client that it may speak. */
@@ -198,7 +202,13 @@ export class Conversation {
     }
     inbox.keep();
     channel.setPaused(!needsInput && inbox.available >= READ_AHEAD_BYTES);
-    this.idleTimer.restart(this.isHoldingSnapshotForClient() ? this.session.idleTransactionTimeoutMs : 0);
+    this.idleTimer.restart(this.clientTimeoutMs());
+  }
+
+  /** How long the client may keep the session waiting from now. Zero is no limit. */
+  private clientTimeoutMs(): number {
+    if (this.endReason !== undefined) return this.link.channel.isBlocked ? LAST_READ_TIMEOUT_MS : 0;
+    return this.isHoldingSnapshotForClient() ? this.session.idleTransactionTimeoutMs : 0;
   }
 
   private isHoldingSnapshotForClient(): boolean {

@@ -28,7 +28,7 @@ export function requireKnownType(type: number): void {
 export class Requests {
   /** Whether the client is waiting for what is in the outbox. Whoever flushes clears it. */
   isReplyDue = false;
-  /** Whether messages of the extended protocol have come since the last Sync. */
+  /** Whether a Bind or an Execute has come since the last Sync. */
   isAwaitingSync = false;
   private isSkippingToSync = false;
   private startedAtMs = 0;

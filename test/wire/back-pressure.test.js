@@ -76,3 +76,14 @@ test.serial('many large messages that never end are refused before they fill the
   for (const client of clients) client.send(Buffer.from('Q'), int32(30 << 20)).socket.write(most);
   t.like(await Promise.race(clients.map((client) => client.next())), { code: '53200' });
 });
+
+test.serial('kill ends a session whose client does not read the rows of a committed write', async (t) => {
+  await server.query('create table unread (k int)');
+  const client = await wireClient(t, server);
+  await client
+    .send(query("insert into unread select generate_series(1, 3000) returning repeat('x', 10000)"))
+    .until('T');
+  await server.query(`kill ${client.processId}`);
+  await untilState(server, client.processId, undefined);
+  t.deepEqual(rowsOf(await (await wireClient(t, server)).query('select count(*) from unread')), [['3000']]);
+});
