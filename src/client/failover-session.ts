@@ -77,7 +77,7 @@ export class FailoverSession {
       if (isServerAtFault && wasIdle && !request.hasDelivered && query.isRead() && repeatsLeft > 0) continue;
       if (isLost) throw this.#lossError(query, request);
 
-      this.#settings.record(query.statements, request.tags, transactionStatus);
+      this.#settings.record(query.statements, request, transactionStatus);
       if (request.error !== undefined) throw request.error;
       if (request.hasDiscarded) throw lateCancelError(query);
       return;

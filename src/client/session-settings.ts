@@ -1,3 +1,4 @@
+import type { Request } from './connection/request.js';
 import type { TransactionStatus } from './connection/server-connection.js';
 import type { StatementText } from './text/statement-splitter.js';
 
@@ -16,13 +17,17 @@ export class SessionSettings {
     return [...this.#committed.values()];
   }
 
-  /** Takes note of a request. `tags` are those of the statements that succeeded. */
-  record(statements: readonly StatementText[], tags: readonly string[], status: TransactionStatus): void {
+  /** Takes note of a request. `tags` are those of the statements that succeeded, and the commit after them may fail. */
+  record(
+    statements: readonly StatementText[],
+    { tags, hasServerFailed }: Pick<Request, 'tags' | 'hasServerFailed'>,
+    status: TransactionStatus,
+  ): void {
     for (const [index, tag] of tags.entries()) {
       if (tag === 'COMMIT' || tag === 'ROLLBACK') this.endTransaction(tag === 'COMMIT');
       else if (/^(SET|RESET|DISCARD ALL)$/.test(tag) && index < statements.length) this.#change(statements[index].text);
     }
-    if (status === 'idle') this.endTransaction(tags.length === statements.length);
+    if (status === 'idle') this.endTransaction(tags.length === statements.length && !hasServerFailed);
   }
 
   endTransaction(isCommitted: boolean): void {

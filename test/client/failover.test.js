@@ -172,3 +172,29 @@ test('a listener that asks for the password in clear is not given it', async (t)
   await closed;
   t.notRegex(received, /sesame/);
 });
+
+test('"rollback and chain" does not end a lost transaction, since what follows would commit by itself', async (t) => {
+  const relay = await startRelay(t);
+  const client = await clientThrough(t, relay);
+  await client.query('begin');
+  relay.losesNextReply = true;
+  await t.throwsAsync(client.query('rollback and chain'), { code: '08006' });
+  await t.throwsAsync(client.query('rollback work and chain'), { code: '25P02' });
+  t.is(client.transactionStatus, 'failed');
+  await client.query('rollback and no chain');
+  t.is(client.transactionStatus, 'idle');
+});
+
+test('a setting that a failed commit undid does not come back on the next server', async (t) => {
+  await server.query('create table contested (k int primary key)');
+  const relay = await startRelay(t);
+  const client = await clientThrough(t, relay);
+  async function* input() {
+    await server.query('insert into contested values (1)');
+    yield '1\n';
+  }
+  const sql = "set timezone = 'Asia/Tokyo'; copy contested from stdin; select 1";
+  await t.throwsAsync(client.query(sql, [], { input: input() }), { code: '40001' });
+  relay.losesNextReply = true;
+  t.is(await valueFrom(client, 'show timezone'), 'UTC');
+});

@@ -35,6 +35,8 @@ export class Request implements Submittable {
   readonly tags: string[] = [];
   /** The first failure: the server's, the socket's, or that of the sink or the data source. */
   error: Error | undefined;
+  /** Whether the server sent an error, first or not. */
+  hasServerFailed = false;
   /** Whether the sink has had anything, so that running the request again would repeat it. */
   hasDelivered = false;
   /** Whether the server is waiting for data, and so cannot have committed the statement. */
@@ -134,6 +136,7 @@ export class Request implements Submittable {
 
   handleError(error: Error): void {
     if (!(error instanceof pg.DatabaseError)) return;
+    this.hasServerFailed = true;
     this.error ??= fromServerError(error);
     if (this.isSendingData) this.#endData(() => undefined);
   }

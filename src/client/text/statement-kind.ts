@@ -8,7 +8,8 @@ const KINDS: readonly (readonly [StatementKind, RegExp])[] = [
   ['read', /^(select|values|table|show|desc|describe|help|use|set|reset|begin|start|explain\s+select)\b/i],
   ['copy-in', /^(load\s+stdin|(copy|restore)\b(?!\s*\().*\bfrom\s+stdin)\b/is],
   ['commit', /^(commit|end)\b/i],
-  ['rollback', /^(rollback|abort)\b(?!\s+((work|transaction)\s+)?to\b)/i],
+  // One that leaves a transaction open does not count.
+  ['rollback', /^(rollback|abort)\b(?!\s+((work|transaction)\s+)?(to|and\s+chain)\b)/i],
 ];
 
 export function kindOf(statement: string): StatementKind {
