@@ -4,8 +4,9 @@ import { SqlError, SqlState } from '../../types/sql-error.js';
 
 const NAMED: Readonly<Record<string, string>> = { b: '\b', f: '\f', n: '\n', r: '\r', t: '\t', v: '\v' };
 
-/** Bytes are matched in runs, because only a whole run need be valid UTF-8. */
-const ESCAPE = /''|((?:\\[0-7]{1,3}|\\x[\da-fA-F]{1,2}){1,4096})|\\(u[\da-fA-F]{4}|U[\da-fA-F]{8})|\\(.)/gs;
+/** Bytes are matched in runs, because only a whole run need be valid UTF-8. A long one is cut between characters. */
+const ESCAPE =
+  /''|((?:\\[0-7]{1,3}|\\x[\da-fA-F]{1,2}){1,4096}(?:\\2[0-7]{2}|\\x[89abAB][\da-fA-F]){0,3})|\\(u[\da-fA-F]{4}|U[\da-fA-F]{8})|\\(.)/gs;
 
 /** The value of an `E'…'` string, given what stands between its quotes. */
 export function unescapeString(body: string, position: number): string {

@@ -203,3 +203,9 @@ test('lists and conjunctions may be long, up to the limit on tokens', (t) => {
 test('the examples in help are statements', (t) => {
   for (const { name, text } of HELP_TOPICS) t.true(parseStatements(text.split('Examples:')[1]).length > 0, name);
 });
+
+test('a long run of byte escapes keeps its characters whole', (t) => {
+  for (const euro of ['\\xe2\\x82\\xac', '\\342\\202\\254']) {
+    t.is(parseExpression(`E'${euro.repeat(3000)}'`).value, '€'.repeat(3000));
+  }
+});
