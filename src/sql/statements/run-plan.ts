@@ -1,6 +1,5 @@
 import type { RowBatch } from '../../engine/read/read-view.js';
-import type { DataType } from '../../types/data-type.js';
-import { storageClassOf } from '../../types/data-type.js';
+import { type DataType, storageClassOf } from '../../types/data-type.js';
 import { VectorBuilder } from '../../types/vector-builder.js';
 import type { BatchStream } from '../executor/batch.js';
 import { execute } from '../executor/execute.js';

@@ -1,4 +1,4 @@
-// Turning definitions into the catalog's tables. Each function returns a new table and changes nothing.
+// Turning definitions into the catalog's tables. Only `saveTable` changes the catalog.
 
 import { type Column, type Index, type IndexColumn, MAX_COLUMNS, type Table } from '../../../engine/catalog/schema.js';
 import { SqlError, SqlState } from '../../../types/sql-error.js';
