@@ -12,7 +12,7 @@ export class Binder {
   readonly resolver = new Resolver((index, type) => this.infer(index, type));
   /** A scalar subquery lends the name of its column to the select list around it. */
   readonly subqueryNames = new Map<ast.Expression, string>();
-  /** Where columns were used, for the grouping errors that are found only afterwards. */
+  /** Where columns were used, for the errors that are found only afterwards. */
   readonly positions = new Map<Expression, number>();
   readonly checkedCommonTables = new Set<ast.CommonTable>();
 

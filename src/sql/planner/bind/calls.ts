@@ -42,7 +42,11 @@ export function bindCall(node: ast.Call, scope: Scope): Expression {
   const { resolver } = scope.binder;
   const call = kind === 'set' ? resolver.setFunction(node.name, args) : resolver.call(node.name, args);
   refuseAggregateSyntax(node);
-  return kind === 'set' ? collectSetFunction(call, scope) : call;
+  if (node.name === 'coalesce') refuseSetFunctions(args, scope, 'COALESCE');
+  if (kind !== 'set') return call;
+  const column = collectSetFunction(call, scope);
+  scope.binder.positions.set(column, node.position);
+  return column;
 }
 
 export function checkSchema({ schema, name }: ast.Call): void {
@@ -128,11 +132,27 @@ function collectSetFunction(call: Expression, scope: Scope): Expression {
   if (calls === undefined || !takesRowFunctions(scope)) {
     throw notAllowed(SqlState.featureNotSupported, 'set-returning', scope.clause);
   }
-  const read = columnsRead(call.args);
-  if ([...calls.setFunctions.values()].some(({ column }) => read.has(column.index))) {
+  if (setFunctionIn(call.args, scope) !== undefined) {
     throw notSupported('a set-returning function in the arguments of another');
   }
   return collect(calls.setFunctions, fingerprint(call), { column: binder.numbering.newColumn(call.type), value: call });
+}
+
+/** The column of a set function that the values read, if any. */
+function setFunctionIn(values: readonly Expression[], { calls }: Scope): ColumnReference | undefined {
+  if (calls === undefined || calls.setFunctions.size === 0) return undefined;
+  const read = columnsRead(values);
+  return [...calls.setFunctions.values()].find(({ column }) => read.has(column.index))?.column;
+}
+
+/** For a construct that may skip its parts. A set function would multiply the row even when it is skipped. */
+export function refuseSetFunctions(parts: readonly Expression[], scope: Scope, construct: string): void {
+  const column = setFunctionIn(parts, scope);
+  if (column === undefined) return;
+  throw new SqlError(SqlState.featureNotSupported, `set-returning functions are not allowed in ${construct}`, {
+    position: scope.binder.positions.get(column),
+    hint: 'Move the function into the FROM clause.',
+  });
 }
 
 function takesRowFunctions({ clause }: Scope): boolean {

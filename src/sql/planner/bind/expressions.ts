@@ -5,7 +5,7 @@ import { numberLiteral } from '../../expressions/resolve/resolver.js';
 import type * as ast from '../../parser/ast.js';
 import { tooComplex } from '../logical/numbering.js';
 import { at } from './binder.js';
-import { bindCall } from './calls.js';
+import { bindCall, refuseSetFunctions } from './calls.js';
 import { compareRows, pairUp } from './row-comparison.js';
 import { findColumn, type Scope } from './scope.js';
 import { bindQuantifiedSubquery, bindSubquery } from './subqueries.js';
@@ -143,7 +143,9 @@ function bindCase({ operand, branches, otherwise }: ast.Case, scope: Scope): Exp
   scope.binder.numbering.countConditions(branches.length);
   const subject = operand && bind(operand);
   const bound = branches.map(({ when, result }) => ({ when: bind(when), result: bind(result) }));
-  return scope.binder.resolver.case(bound, otherwise && bind(otherwise), subject);
+  const choice = scope.binder.resolver.case(bound, otherwise && bind(otherwise), subject);
+  refuseSetFunctions([choice], scope, 'CASE');
+  return choice;
 }
 
 function bindArray({ items }: ast.Constructor, scope: Scope, type?: DataType): Expression {

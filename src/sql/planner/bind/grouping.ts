@@ -43,7 +43,6 @@ export class Grouping {
   constructor(
     input: Relation,
     values: readonly Expression[],
-
     private readonly scope: Scope,
   ) {
     const { relation, columns } = materialized(input, values, scope);

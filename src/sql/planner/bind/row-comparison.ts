@@ -18,6 +18,7 @@ export function compareRows(
 ): Expression {
   if (left.length === 1 && right.length === 1) return resolver.operator(operator, [left[0], right[0]]);
   const pairs = pairUp(left, right);
+  if (pairs.length === 0) throw notSupported('comparing rows of zero length');
   if (operator === '=') return and(pairs.map((pair) => resolver.compare('=', ...pair)));
   if (operator === '<>') return or(pairs.map((pair) => resolver.compare('<>', ...pair)));
   if (!['<', '<=', '>', '>='].includes(operator)) throw notSupported(`the operator ${operator} on rows`);

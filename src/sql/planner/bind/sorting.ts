@@ -75,12 +75,21 @@ function withSortKeys(
   const { relation, columns } = materialized(input, values, scope);
   const keys = terms.map(({ descending, nullsFirst }, i) => ({ column: columns[i].index, descending, nullsFirst }));
   if (relation === input) return { relation, outputs, keys };
-  const computed = new Map(values.map((value, i) => [fingerprint(value), columns[i]]));
-  const shared = outputs.map((output) => ({
-    ...output,
-    value: computed.get(fingerprint(output.value)) ?? output.value,
-  }));
+  const placeOf = placesAmong(values);
+  const shared = outputs.map((output) => {
+    const at = placeOf(output.value);
+    return at === undefined ? output : { ...output, value: columns[at] };
+  });
   return { relation, outputs: shared, keys };
+}
+
+/** Finds a value itself, or else the first that is written alike: two calls of `random()` are two values. */
+function placesAmong(values: readonly Expression[]): (value: Expression) => number | undefined {
+  const places = new Map<Expression | string, number>();
+  for (const [at, value] of values.entries()) {
+    for (const key of [value, fingerprint(value)]) if (!places.has(key)) places.set(key, at);
+  }
+  return (value) => places.get(value) ?? places.get(fingerprint(value));
 }
 
 export function sorted(bound: BoundQuery, terms: readonly OrderTerm[], scope: Scope): BoundQuery {
@@ -91,10 +100,10 @@ export function sorted(bound: BoundQuery, terms: readonly OrderTerm[], scope: Sc
 
 export function sortedDistinct(bound: BoundQuery, terms: readonly WrittenTerm[], scope: Scope): BoundQuery {
   const { relation: input, outputs } = withColumnOutputs(bound, scope);
+  const placeOf = placesAmong(bound.outputs.map(({ value }) => value));
   const columnTerms = terms.map((term) => {
-    const wanted = fingerprint(term.value);
-    const at = bound.outputs.findIndex(({ value }) => fingerprint(value) === wanted);
-    if (at >= 0) return { ...term, value: outputs[at].value };
+    const at = placeOf(term.value);
+    if (at !== undefined) return { ...term, value: outputs[at].value };
     const message = 'for SELECT DISTINCT, ORDER BY expressions must appear in select list';
     throw new SqlError(SqlState.invalidColumnReference, message, { position: term.position });
   });

@@ -56,6 +56,10 @@ select n, rank() over (order by count(*)) from a group by n
 select distinct n + 1 from a order by n + 1 limit 1
 select s as id from a order by a.id desc limit 1
 select count(*) from (select r from (select random() r from a) x where r <> r) y
+select array_agg(p) = array_agg(p order by p) from (select random() p, random() q from generate_series(1, 30) order by p, q) x
+select array_agg(q) = array_agg(q order by q) from (select distinct random() p, random() q from generate_series(1, 30) order by q) x
+select count(*) from (select distinct random() from generate_series(1, 30) order by random()) x
+select length(repeat('x', generate_series(1, 2))), case when true then 1 end, coalesce(null, 2)
 
 -- Subqueries
 select id, n in (select x from b), n not in (select x from b), n in (select n from e), n > all (select n from e) from a
@@ -146,6 +150,10 @@ select id from a union select id from b order by abs(id)
 select (select 1, 2)
 select 1 in (select 1, 2)
 select (1, 2) = (1, 2, 3)
+select row() < row()
+select row() = row()
+select case when id > 1 then generate_series(1, 2) end from a
+select coalesce(id, generate_series(1, 2)) from a
 with c as (select 1), c as (select 2) select 1
 with c as (select nothing) select 1
 insert into a (id, nothing) values (1, 2)
