@@ -40,6 +40,7 @@ export function keyEncodingOf(type: DataType): KeyEncoding {
 
 /** Whether equal values of the two types have equal keys, so that a join may compare their bytes. */
 export function haveSameKeys(a: DataType, b: DataType): boolean {
+  if (a.kind === 'array' && b.kind === 'array') return haveSameKeys(a.element, b.element);
   const scaleOf = (type: DataType): number => (type.kind === 'numeric' ? (type.scale ?? 0) : 0);
   const encoding = keyEncodingOf(a);
   return encoding === keyEncodingOf(b) && (encoding !== 'integer' || scaleOf(a) === scaleOf(b));

@@ -41,7 +41,9 @@ export async function examineUnmarked(bytes: Buffer, knowsUtf8: boolean): Promis
       foreignness += looksForeign(text.slice(start, end)) ? length : -length;
     }
   }
-  return { converted: Buffer.from(text), clues, foreignness };
+  // As on Windows, an unassigned byte becomes the control character of the same number, so it is not lost.
+  const converted = Buffer.from(text.replaceAll(UNASSIGNED, (_, at: number) => String.fromCharCode(bytes[at])));
+  return { converted, clues, foreignness };
 }
 
 /** The length that the start of a converted text had in the file. */

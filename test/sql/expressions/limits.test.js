@@ -117,3 +117,14 @@ test.serial(
     });
   },
 );
+
+test.serial('arrays of decimals with different scales join by value', async (t) => {
+  const side = (type) => `(values ('{1.5}'::${type}[]), ('{15}'::${type}[]))`;
+  for (const type of ['numeric', 'numeric(5,1)']) {
+    const from = `from ${side('numeric(5,2)')} v(a) join ${side(type)} w(b) on a = b`;
+    t.deepEqual(await sql.rows(`select a[1], b[1] = a[1] ${from} order by 1`), [
+      ['1.50', 't'],
+      ['15.00', 't'],
+    ]);
+  }
+});

@@ -46,6 +46,13 @@ for (const [form, [file, notice]] of Object.entries(SAVED)) {
 loads('a header in Windows-1252 names its columns', 'größe int key', iconv.encode('Größe\n1\n', 'cp1252'), [[1]], {
   notice: /Windows-1252/,
 });
+loads(
+  'a byte that Windows-1252 leaves unassigned is kept',
+  BASIC,
+  Buffer.from('id,t\n1,d\xe9j\xe0 \x81\n', 'latin1'),
+  [[1, 'déjà \u0081', null]],
+  { notice: /Windows-1252/ },
+);
 loads('a stated encoding is used', BASIC, iconv.encode('id,t\n1,Москва\n', 'cp1251'), [[1, 'Москва', null]], {
   encoding: 'windows-1251',
 });
