@@ -5,7 +5,6 @@ import { ClientState, JaguarError } from '../../client/jaguar-error.js';
 import { quoteLiteral } from '../../client/quote.js';
 import {
   ADMIN_USER,
-  DEFAULT_DATABASE,
   ensureAdminPassword,
   readAdminPassword,
   writeAdminPassword,
@@ -19,6 +18,9 @@ import { tlsDirectory } from '../secrets/bundle.js';
 import { authorityFileName } from '../secrets/issue-certificates.js';
 import type { Print } from '../steps.js';
 import { hostAndPort } from '../topology/addresses.js';
+
+/** The name by which an admin asks for no database. Any real one may have been dropped. */
+const NO_DATABASE = '-';
 
 export interface Login {
   readonly user: string;
@@ -52,7 +54,7 @@ export function keepAdminPassword(home: Home, report: Print): void {
   chmodSync(home.adminPasswordFile, 0o600);
 }
 
-/** Connects to one server, as `admin` unless `login` says otherwise. */
+/** Connects to one server, as `admin` and to no database unless `login` says otherwise. */
 export async function connectTo(
   home: Home,
   plan: Plan,
@@ -68,7 +70,7 @@ export async function connectTo(
       hosts: [{ host: server.address, port: server.port }],
       user: ADMIN_USER,
       password: readAdminPassword(home),
-      database: DEFAULT_DATABASE,
+      database: NO_DATABASE,
       ...login,
       tls: authority === undefined ? undefined : { ca: readFileSync(authority, 'utf8') },
       applicationName: 'jaguar-provision',

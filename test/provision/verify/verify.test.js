@@ -55,6 +55,12 @@ test.serial("a sound deployment passes the manual's checks in their order, and i
   t.deepEqual(await leftovers(), []);
 });
 
+test.serial('a deployment whose first database has been dropped is still sound', async (t) => {
+  await deployment.run('jadmin', ['dropdb', 'test']);
+  t.teardown(() => deployment.run('jadmin', ['createdb', 'test']));
+  t.like(await deployment.verify(), { exitCode: 0 });
+});
+
 // Each statement is swapped for one that succeeds and does nothing.
 for (const [step, statement] of Object.entries({
   'create database': /^create database/,
