@@ -5,15 +5,14 @@ import type { Table } from '../../engine/catalog/schema.js';
 import { SqlError, SqlState } from '../../types/sql-error.js';
 import { columnFinder } from '../parse/column-names.js';
 import { isBlankField, isBlankRow } from '../parse/load-row-reader.js';
-import { EQUALS } from '../scan/characters.js';
 import type { Dialect, LoadScanner } from '../scan/load-scanner.js';
 import { Mark } from '../scan/row-scanner.js';
 import type { HeadLines } from './head-lines.js';
 
 /** In order of preference. */
 const SEPARATORS = [...',\t;|'].map((character) => character.charCodeAt(0));
-/** A header is sought this far down. */
-const MAX_TITLE_LINES = 100;
+/** A header, or a pair that shows the separator, is sought in this many lines. */
+const MAX_TRIED_LINES = 100;
 /** Excel writes this above a file to name its separator. */
 const SEPARATOR_LINE = /^"?sep=([\t -~])"?$/i;
 
@@ -67,8 +66,8 @@ export function findLayout(head: HeadLines, table: Table, stated: StatedLayout):
   };
   const found =
     stated.format === 'V'
-      ? pairLayout(head, { ...base, firstPair: table.key.length }, firstLine, separators)
-      : headedLayout(head, table, base, firstLine, stated.skipLines === undefined ? MAX_TITLE_LINES : 1, separators);
+      ? pairLayout(head, table, { ...base, firstPair: table.key.length }, firstLine, separators)
+      : headedLayout(head, table, base, firstLine, stated.skipLines === undefined ? MAX_TRIED_LINES : 1, separators);
   const dialect = { ...found.dialect, curlyQuotes: quoting.curlyQuotes ?? isCurlyQuoted(head, found) };
   const isFirstRowSingleQuoted = (firstRow(head, found.dataLine, dialect)?.singleQuotedCount ?? 0) > 0;
   return { ...found, dialect, isFirstRowSingleQuoted };
@@ -135,24 +134,47 @@ function noHeader(head: HeadLines, firstLine: number): SqlError {
 }
 
 /** Format V has no header, so its separator is the one that comes before the first `name=`. */
-function pairLayout(head: HeadLines, base: Dialect, firstLine: number, separators: readonly number[]): Found {
+function pairLayout(
+  head: HeadLines,
+  table: Table,
+  base: Dialect,
+  firstLine: number,
+  separators: readonly number[],
+): Found {
+  const findColumn = columnFinder(table);
   const found = { names: [], titleLines: firstLine, dataLine: firstLine };
-  for (let line = firstLine; head.has(line); line++) {
+  for (let line = firstLine, tried = 0; tried < MAX_TRIED_LINES && head.has(line); line++) {
     if (!head.textOf(line).includes('=')) continue;
-    for (const separator of separators) {
+    tried++;
+    const pairs = separators.flatMap((separator) => {
       const row = head.rowAt(line, { ...base, separator, curlyQuotes: true });
-      if (row !== undefined && isKeyAndPairs(row, base.firstPair ?? 0))
-        return { ...found, dialect: { ...base, separator } };
-    }
-    break;
+      const pair = row && firstSeparatedPair(row, table.key.length);
+      if (pair === undefined) return [];
+      const isKnown = findColumn(pair.name) !== undefined;
+      // After an earlier "=", the pair may be part of a value. Only a column's name then outweighs the usual separator.
+      return pair.equalsBefore === 0 || isKnown || separator === base.separator ? { ...pair, separator, isKnown } : [];
+    });
+    // A key may hold another separator, as in `Li, Jo;age=3`, where the comma would give the name `Jo;age`.
+    const [best] = pairs.sort(
+      (a, b) =>
+        a.equalsBefore - b.equalsBefore || Number(b.isKnown) - Number(a.isKnown) || a.name.length - b.name.length,
+    );
+    if (best !== undefined) return { ...found, dialect: { ...base, separator: best.separator } };
   }
   return { ...found, dialect: base };
 }
 
-function isKeyAndPairs(row: LoadScanner, keyCount: number): boolean {
-  const fields = Array.from({ length: row.count }, (_, field) => field).filter((field) => !isBlankField(row, field));
-  const isPair = (field: number): boolean => row.bytes.subarray(row.starts[field], row.ends[field]).includes(EQUALS);
-  return fields.some((field) => field >= keyCount) && fields.every((field) => isPair(field) === field >= keyCount);
+/** The pair that follows the key or, with no key, the second pair. */
+function firstSeparatedPair(row: LoadScanner, keyCount: number): { name: string; equalsBefore: number } | undefined {
+  let equalsBefore = 0;
+  for (let field = 0; field < row.count; field++) {
+    const parts = row.fieldText(field).split('=');
+    if (field >= Math.max(keyCount, 1) && !isBlankField(row, field)) {
+      return parts.length > 1 ? { name: parts[0].trim(), equalsBefore } : undefined;
+    }
+    equalsBefore += parts.length - 1;
+  }
+  return undefined;
 }
 
 /** Real names start and end with curly quotes, so they count only if the first row has every value in them. */

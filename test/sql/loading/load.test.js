@@ -257,6 +257,28 @@ test('a volatile default fills the rows that were parsed before a column was add
   await table.load(`1,x=a\n${ids.join('\n')}\n`, V, { sizes: inBulk(7), columnDefault });
   t.deepEqual(table.rows(), [['1', '7', 'a'], ...ids.map((id) => [id, '7', null])]);
 });
+for (const [subject, definition, file, rows] of [
+  ['a comma in the first key', PEOPLE, 'Li, Jo;age=3\n', [['Li, Jo', null, 3]]],
+  ['decimal commas in the first key', 'x float8 key, y float8 key, n int', '1,5;2,5;n=3\n', [[1.5, 2.5, 3]]],
+  ['an equals sign in the first key', PEOPLE, 'YQ==;age=3\n', [['YQ==', null, 3]]],
+  ['what looks like a pair in a value', PEOPLE, 'a;name=x,age=3\n', [['a', 'x,age=3', 1]]],
+  [
+    'a table with no key',
+    'name text, age int',
+    'name=x\nname=y;age=3\n',
+    [
+      ['x', null],
+      ['y', 3],
+    ],
+  ],
+]) {
+  loads(`${subject} does not hide the separator`, definition, file, rows, { ...V, notice: /separator semicolon/ });
+}
+loads('a bad first row does not hide the separator', PEOPLE, 'a;b;age=2\nc;age=3\n', [['c', null, 3]], {
+  ...V,
+  onError: 'skip',
+  notice: /separator semicolon\nskipped 1 bad row/,
+});
 loads(
   'names first seen late are added in order',
   'a int key, b int key',
