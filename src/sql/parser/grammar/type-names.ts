@@ -15,9 +15,16 @@ const SECOND_WORDS = new Map([
   ['time', wordSet('with without')],
 ]);
 
-/** Whether this is `date '…'`, `timestamp with time zone '…'` or the like, and not a column. */
+/** What tells `numeric(5, 2) '…'` from a call lies further ahead than the cursor looks. */
+const MODIFIERS_BEFORE_LITERAL = /\(\s*\d+\s*(?:[,.]\s*\d+\s*)?\)\s*(?:'|with(?:out)?\s+time\b)/iy;
+
+/** Whether this is `date '…'`, `timestamp with time zone '…'` or the like, and not a column or a call. */
 export function atTypedLiteral(cursor: TokenCursor): boolean {
   const next = cursor.peek();
+  if (next.key === '(') {
+    MODIFIERS_BEFORE_LITERAL.lastIndex = next.start;
+    return MODIFIERS_BEFORE_LITERAL.test(cursor.text);
+  }
   return next.kind === 'string' || (next.kind === 'word' && SECOND_WORDS.get(cursor.token.key)?.has(next.key) === true);
 }
 
