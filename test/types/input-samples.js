@@ -38,7 +38,8 @@ const DATETIMES = [
 const INTERVALS =
   split(`1 day ; 1 ; 1.5 ; -1.5 days ; 1 year 2 months 3 days 4 hours 5 minutes 6.789 seconds ; 1y 2mon 3d 4h 5m 6s ; 1.5 weeks ; 1.55 years
   2 decades 1 century 1 millennium ; 500 ms 20 us ; @ 1 hour ago ; 1-2 ; -1-2 ; 1-12 ; 3 4:05:06 ; -3 -4:05 ; 100:00 ; 1:60 ; 1 mon -1 day +02:00
-  -1 mons +1 day -00:00:01 ; P1Y2M3DT4H5M6.5S ; P2W ; PT36H ; P ; 1 day 2 days ; day ; 1 fortnight ; 1 2 ; 2562047788 hours ; 1 day, 2 hours`);
+  -1 mons +1 day -00:00:01 ; P1Y2M3DT4H5M6.5S ; P2W ; PT36H ; P ; 1 day 2 days ; day ; 1 fortnight ; 1 2 ; 2562047788 hours ; 1 day, 2 hours
+  1:02.5 ; -1:02.5 ; 3 1:02.5 ; 60:02.5 ; 1:61.5 ; - 1 day ; 1 day - 2 hours ; + 1:02 ; 1 - 2 ; - - 1 day`);
 
 const TEXTS = [
   '',

@@ -16,7 +16,8 @@ const NUMBER = String.raw`[+-]?(?:\d+(?:\.\d*)?|\.\d+)`;
 const ISO_UNITS: readonly TimeUnit[] = ['year', 'month', 'week', 'day', 'hour', 'minute', 'second'];
 const isoParts = (letters: string): string => Array.from(letters, (letter) => `(?:(${NUMBER})${letter})?`).join('');
 const ISO_FORM = new RegExp(`^p(?=.)${isoParts('ymwd')}(?:t${isoParts('hms')})?$`);
-const CLOCK_PART = /^([+-]?)(\d+):(\d+)(?::(\d+(?:\.\d*)?))?(?:[\s,]+|$)/;
+const CLOCK_PART = /^([+-]?)(\d+):(\d+)(?::(\d+(?:\.\d*)?)|(\.\d*))?(?:[\s,]+|$)/;
+const SPACED_SIGN = /(?<=^|\s)([+-])\s+(?=\d)/g;
 const YEAR_MONTH_PART = /^([+-]?)(\d+)-(\d+)(?:[\s,]+|$)/;
 const UNIT_PART = new RegExp(String.raw`^(${NUMBER})\s*([a-z]*)[\s,]*`);
 
@@ -28,7 +29,7 @@ export function parseInterval(text: string): Interval {
       ISO_UNITS.map((unit, i) => [iso[i + 1] ?? '0', unit]),
       1,
     );
-  const quantities = readQuantities(lower.replace(/^@\s*|\s+ago$/g, ''), text);
+  const quantities = readQuantities(lower.replace(/^@\s*|\s+ago$/g, '').replace(SPACED_SIGN, '$1'), text);
   if (quantities.length === 0 || new Set(quantities.map(([, unit]) => unit)).size < quantities.length) {
     throw badSyntax(text);
   }
@@ -44,7 +45,9 @@ function readQuantities(parts: string, text: string): Quantity[] {
     if (match === null) throw badSyntax(text);
     rest = rest.slice(match[0].length);
     if (match === clock) {
-      const [, sign, hours, minutes, seconds = '0'] = clock;
+      const [, sign, first, second, third = '0', fraction] = clock;
+      // Two fields with a fraction are minutes and seconds.
+      const [hours, minutes, seconds] = fraction ? ['0', first, second + fraction] : [first, second, third];
       if (Number(minutes) > 59 || Number(seconds) >= 61) throw badField(text);
       quantities.push([sign + hours, 'hour'], [sign + minutes, 'minute'], [sign + seconds, 'second']);
     } else if (match === yearMonth) {
