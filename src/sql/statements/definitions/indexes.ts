@@ -43,8 +43,10 @@ function indexColumnOf(table: Table, element: IndexElement): IndexColumn {
 }
 
 export function dropIndexes(context: StatementContext, names: readonly QualifiedName[], ifExists: boolean): void {
+  const dropped = new Set<string>();
   for (const name of names) {
     const relation = findRelation(context, name);
+    if (dropped.has(name.name)) continue;
     if (relation === undefined) {
       failOrSkip(context, ifExists, new SqlError(SqlState.undefinedObject, `index "${name.name}" does not exist`));
       continue;
@@ -56,5 +58,6 @@ export function dropIndexes(context: StatementContext, names: readonly Qualified
       });
     }
     saveTable(context, { ...table, indexes: table.indexes.filter((other) => other !== index) });
+    dropped.add(name.name);
   }
 }
