@@ -1,4 +1,4 @@
-import { type CopyMessages, LoadFile, messagesOf } from './connection/copy-source.js';
+import { type CopyMessages, type LoadFile, messagesOf, openLoadFile } from './connection/copy-source.js';
 import type { RequestPlan } from './connection/request.js';
 import { ClientState, JaguarError } from './jaguar-error.js';
 import type { QueryOptions } from './options.js';
@@ -38,7 +38,7 @@ export class OutgoingQuery implements RequestPlan {
       for (const [index, { text, offset }] of query.statements.entries()) {
         const load = parseFileLoad(text);
         if (load === undefined) continue;
-        query.#files.set(index, await LoadFile.open(load.path));
+        query.#files.set(index, await openLoadFile(load.path));
         query.text += sql.slice(copied, offset) + load.text;
         copied = offset + text.length;
       }

@@ -1,6 +1,7 @@
 import { createReadStream } from 'node:fs';
 import { type ConnectionFlags, connectOptionsOf } from '../cli/support/connection-flags.js';
 import { connect } from '../client/client.js';
+import { openIfPipe } from '../client/open-if-pipe.js';
 import { Display, type DisplayOptions } from './display.js';
 import { runScript } from './run-script.js';
 import { linesOf, readScriptLines } from './script-lines.js';
@@ -19,7 +20,7 @@ async function runInput({ command, file }: ShellFlags, runner: StatementRunner):
     for (const sql of command) status ||= await runScript(linesOf(sql).values(), runner, standardInput);
     return status;
   }
-  if (file !== undefined) return runScript(readScriptLines(createReadStream(file)), runner);
+  if (file !== undefined) return runScript(readScriptLines(openIfPipe(file) ?? createReadStream(file)), runner);
   if (!process.stdin.isTTY) return runScript(readScriptLines(standardInput), runner);
   const { runTerminal } = await import('./terminal/run-terminal.js');
   return runTerminal(runner);

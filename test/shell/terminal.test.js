@@ -130,6 +130,16 @@ if (requires({ tmux: findProgram('tmux') })) {
     t.regex(await terminal.see(AT_PROMPT), /into fed;\nLoaded 2 rows in [\d.]+ ms\njaguar>$/);
   });
 
+  test.serial('Ctrl-C stops a load from a pipe that nobody writes to', async (t) => {
+    await server.query('create table starved (n int)');
+    const terminal = await openTerminal(t);
+    await execa('mkfifo', [join(terminal.directory, 'pipe')]);
+    await terminal.enter('load file pipe into starved;');
+    await until(async () => (await server.query('show processlist')).some((row) => /into starved/.test(row.statement)));
+    await terminal.press('C-c');
+    t.regex(await terminal.see(AT_PROMPT), /killed successfully/);
+  });
+
   test.serial('a password is asked for and not shown', async (t) => {
     const terminal = await openTerminal(t, ['-u', 'tom']);
     await terminal.see(/^Password for tom:$/);

@@ -1,7 +1,9 @@
 import { type FileHandle, open } from 'node:fs/promises';
+import type { Socket } from 'node:net';
 import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { ClientState, JaguarError } from '../jaguar-error.js';
+import { openIfPipe } from '../open-if-pipe.js';
 import type { QueryOptions } from '../options.js';
 
 const HEADER_BYTES = 5;
@@ -44,20 +46,54 @@ function fileError(path: string, error: unknown): JaguarError {
 }
 
 /** The file that a `load file` statement names. */
-export class LoadFile {
-  private constructor(
+export interface LoadFile {
+  messages(onProgress: QueryOptions['onProgress']): CopyMessages;
+  close(): void;
+}
+
+export async function openLoadFile(written: string): Promise<LoadFile> {
+  const path = written.startsWith('~/') ? join(homedir(), written.slice(2)) : resolve(written);
+  try {
+    const pipe = openIfPipe(path);
+    return pipe === undefined ? new PlainFile(path, await open(path, 'r')) : new Pipe(path, pipe);
+  } catch (error) {
+    throw fileError(path, error);
+  }
+}
+
+class Pipe implements LoadFile {
+  constructor(
+    private readonly path: string,
+    private readonly socket: Socket,
+  ) {}
+
+  async *messages(onProgress: QueryOptions['onProgress']): CopyMessages {
+    let sentBytes = 0;
+    for await (const message of messagesOf(this.#pieces())) {
+      yield message;
+      sentBytes += message.length - HEADER_BYTES;
+      onProgress?.({ sentBytes, totalBytes: undefined });
+    }
+  }
+
+  close(): void {
+    this.socket.destroy();
+  }
+
+  async *#pieces(): AsyncGenerator<Buffer> {
+    try {
+      yield* this.socket;
+    } catch (error) {
+      throw fileError(this.path, error);
+    }
+  }
+}
+
+class PlainFile implements LoadFile {
+  constructor(
     private readonly path: string,
     private readonly handle: FileHandle,
   ) {}
-
-  static async open(written: string): Promise<LoadFile> {
-    const path = written.startsWith('~/') ? join(homedir(), written.slice(2)) : resolve(written);
-    try {
-      return new LoadFile(path, await open(path, 'r'));
-    } catch (error) {
-      throw fileError(path, error);
-    }
-  }
 
   /**
    * The kernel reads straight into the message that is sent, so no byte is copied here. Two buffers
@@ -79,7 +115,7 @@ export class LoadFile {
     }
   }
 
-  /** Does not wait: a read ahead on a silent pipe may never return. */
+  /** Does not wait: a read ahead on a terminal may never return. */
   close(): void {
     this.handle.close().catch(() => undefined);
   }
