@@ -37,14 +37,17 @@ export class LicenseGuard {
     this.adopt(status);
   }
 
-  /** Reads the licence again. A bad one is reported, and changes nothing. */
-  reload(issuer: string | undefined): void {
+  /** Reads the licence again. A bad one is reported, changes nothing, and gives false. */
+  reload(issuer: string | undefined): boolean {
     const status = checkLicense(this.home.confDirectory, { issuer });
-    if (status.kind === 'valid' || status.kind === 'expired') this.adopt(status);
-    else
-      this.log.write('fault', `the licence was not reloaded, and the old one stays: ${status.message}`, {
-        hint: status.hint,
-      });
+    if (status.kind === 'valid' || status.kind === 'expired') {
+      this.adopt(status);
+      return true;
+    }
+    this.log.write('fault', `the licence was not reloaded, and the old one stays: ${status.message}`, {
+      hint: status.hint,
+    });
+    return false;
   }
 
   stop(): void {

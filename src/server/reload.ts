@@ -5,24 +5,28 @@ import { type LiveConfiguration, readCertificate, settingText } from './configur
 import type { LicenseGuard } from './license-guard.js';
 import type { Log } from './logging/log.js';
 
+interface Reload {
+  readonly configuration: LiveConfiguration;
+  /** `configuration`, `licence`, or the settings that need a restart. */
+  readonly notApplied: readonly string[];
+}
+
 /** Reads the settings, the certificate and the licence again. Whatever is bad is reported, and stays as it was. */
-export function reloadConfiguration(
-  home: Home,
-  current: LiveConfiguration,
-  license: LicenseGuard,
-  log: Log,
-): LiveConfiguration {
+export function reloadConfiguration(home: Home, current: LiveConfiguration, license: LicenseGuard, log: Log): Reload {
   let { settings, certificate } = current;
+  const notApplied: string[] = [];
   try {
     const written = readSettings(home);
     // Both are read before either is used: the settings may demand TLS that the certificate cannot give.
     certificate = readCertificate(written);
     settings = withoutRestartChanges(written, settings, log);
+    notApplied.push(...Object.keys(changedSettings(settings, written)));
   } catch (error) {
+    notApplied.push('configuration');
     log.write('fault', `the configuration was not reloaded, and the old settings stay: ${(error as Error).message}`);
   }
-  license.reload(settings.LICENSE_ISSUER);
-  return { settings, certificate, writeRefusal: license.writeRefusal };
+  if (!license.reload(settings.LICENSE_ISSUER)) notApplied.push('licence');
+  return { configuration: { settings, certificate, writeRefusal: license.writeRefusal }, notApplied };
 }
 
 /** The new value of each setting that differs. */

@@ -96,13 +96,14 @@ export class Server {
   async reload(): Promise<void> {
     if (this.running === undefined) return;
     const before = this.configuration.settings;
-    this.configuration = reloadConfiguration(this.home, this.configuration, this.license, this.log);
-    const { settings } = this.configuration;
+    const { configuration, notApplied } = reloadConfiguration(this.home, this.configuration, this.license, this.log);
+    this.configuration = configuration;
+    const { settings } = configuration;
     this.admission.maxConnections = settings.MAX_CONNECTIONS;
     this.running.engineHost.setScanLimits(scanLimitsOf(settings));
     await this.running.pool.configure(this.configuration);
     this.log.configure(settings);
-    this.log.write('lifecycle', 'reload finished', { changed: changedSettings(before, settings) });
+    this.log.write('lifecycle', 'reload finished', { changed: changedSettings(before, settings), notApplied });
   }
 
   /** Ends every session, rolling back what is not committed, and releases the data. */

@@ -90,9 +90,11 @@ test.serial('SIGHUP gives new settings to sessions that are already open', async
 test.serial('a bad file changes nothing, and a setting that needs a restart says so', async (t) => {
   await reloadFor(t, { PORT: 1, BUFF_READER_BLOCKS: 5 });
   t.true(server.log().some(({ msg }) => msg === `PORT=1 needs a restart; until then it stays ${server.port}`));
+  t.deepEqual(server.log().at(-1).notApplied, ['PORT']);
   appendFileSync(server.home.configFile, 'BUFF_READER_BLOCKS=6\nRAY_LOG_LEVEL=loud\n');
   await server.reload();
   t.true(server.log().some(({ msg }) => /old settings stay: .*line \d+: RAY_LOG_LEVEL must be/.test(msg)));
+  t.deepEqual(server.log().at(-1).notApplied, ['configuration']);
   t.deepEqual(Object.values((await server.query('show buff_reader_blocks'))[0]), ['5']);
 });
 
