@@ -2,6 +2,7 @@
 
 import type { Pending, Session } from '../sql/session/session.js';
 import type { ResultColumn } from '../sql/session/session-client.js';
+import { inFailedTransaction } from '../sql/session/session-transaction.js';
 import type { Value } from '../types/value.js';
 import { Signal, writeParameterDescription, writeSignal } from './messages/backend.js';
 import { ALL_TEXT, readFormatCodes } from './messages/format-codes.js';
@@ -55,9 +56,11 @@ export function describe(reader: MessageReader, session: Session, outbox: Outbox
   reader.finish();
   if (kind === PORTAL) {
     const { columns, resultFormats } = session.portal(name);
+    requireDescribable(session, columns);
     describeRows(outbox, columns, resultFormats);
   } else {
     const statement = session.statement(name);
+    requireDescribable(session, statement.columns);
     writeParameterDescription(outbox.out, parameterOids(statement));
     describeRows(outbox, statement.columns, ALL_TEXT);
   }
@@ -70,6 +73,11 @@ export function close(reader: MessageReader, session: Session, outbox: Outbox): 
   if (kind === PORTAL) session.closePortal(name);
   else session.closeStatement(name);
   writeSignal(outbox.out, Signal.closeComplete);
+}
+
+/** Drivers describe whatever they send, so a failed transaction still describes what gives no rows, such as `rollback`. */
+function requireDescribable(session: Session, columns: readonly ResultColumn[] | undefined): void {
+  if (columns !== undefined && session.transactionStatus === 'failed') throw inFailedTransaction();
 }
 
 function describeRows(outbox: Outbox, columns: readonly ResultColumn[] | undefined, formats: readonly number[]): void {

@@ -104,6 +104,17 @@ test('a row limit suspends the portal, which goes on where it stopped', async (t
   t.is(errorOf(await client.exchange(execute('p'), SYNC)).code, '34000');
 });
 
+test('a failed transaction refuses its portals, and describes only what gives no rows', async (t) => {
+  const client = await wireClient(t, server);
+  await client.query('begin');
+  await client.exchange(parse('select k from items', { name: 's' }), bind([], { statement: 's', portal: 'p' }), SYNC);
+  await client.query('select 1 / 0');
+  for (const request of [execute('p'), describe('P', 'p'), describe('S', 's')])
+    t.like(await client.exchange(request, SYNC), [{ code: '25P02' }, { status: 'E' }]);
+  const replies = await client.exchange(parse('rollback'), describe('S'), bind(), describe('P'), execute(), SYNC);
+  t.is(typesOf(replies), '1tn2nCZ');
+});
+
 test('after an error everything is discarded until Sync, and what came before is undone', async (t) => {
   const client = await wireClient(t, server);
   await client.query('create table batch (k int primary key)');

@@ -1,12 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { TEXT } from '../../types/data-type.js';
-import { SqlError, SqlState } from '../../types/sql-error.js';
 import type { Value } from '../../types/value.js';
 import type { Outcome } from '../statements/statement-context.js';
 import { describeControl, runControl } from './controls.js';
 import type { Parsed } from './parsed-statement.js';
 import { Prepared } from './prepared.js';
 import type { SessionState } from './session-state.js';
+import { inFailedTransaction } from './session-transaction.js';
 import { StatementRunner } from './statement-runner.js';
 import { then } from './then.js';
 
@@ -27,8 +27,7 @@ export class Dispatcher {
   admit(parsed: Parsed | undefined): void {
     if (this.state.transaction.status !== 'failed' || parsed === undefined) return;
     if (parsed.statement.kind === 'commit' || parsed.statement.kind === 'rollback') return;
-    const message = 'current transaction is aborted, commands ignored until end of transaction block';
-    throw new SqlError(SqlState.inFailedSqlTransaction, message);
+    throw inFailedTransaction();
   }
 
   prepare(text: string, parsed: Parsed | undefined, isSimple: boolean): Prepared | Promise<Prepared> {

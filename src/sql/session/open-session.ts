@@ -12,6 +12,7 @@ import type { Activity, Pending, Portal, PreparedStatement, Session, Transaction
 import type { SessionClient } from './session-client.js';
 import type { Login, SessionHost } from './session-host.js';
 import { SessionState } from './session-state.js';
+import { inFailedTransaction } from './session-transaction.js';
 import { runSimpleQuery } from './simple-query.js';
 import { parseCached } from './statement-cache.js';
 import { errorForClient, shownText } from './statement-text.js';
@@ -99,7 +100,10 @@ class OpenSession implements Session {
   }
 
   portal(name: string): Portal {
-    return this.attempt(() => this.state.transaction.portals.get(name, 'portal'));
+    const { status, portals } = this.state.transaction;
+    // The failure closed the block's portals. Their client needs to hear of that, and not that it has the name wrong.
+    if (status === 'failed' && !portals.has(name)) throw inFailedTransaction();
+    return this.attempt(() => portals.get(name, 'portal'));
   }
 
   execute(portal: Portal, maxRows: number, beforeSync: boolean): Pending {

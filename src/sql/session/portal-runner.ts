@@ -31,7 +31,7 @@ export function runPortal(
     portal.isHeld = false;
     dispatcher.admit(prepared.parsed);
     state.identity.checkUser(state.engine.catalog());
-    return deliver(state, portal, portal.outcome, maxRows, formats);
+    return deliver(state, portal, portal.outcome, maxRows, formats, false);
   }
   const { parsed } = prepared;
   portal.isDetached = maxRows > 0 && portal.name !== '' && parsed.statement.kind === 'query' && mayHold(state);
@@ -39,8 +39,9 @@ export function runPortal(
     portal.isDetached && parsed.kind === 'database'
       ? dispatcher.runner.runDetached(prepared, parsed, parameters)
       : dispatcher.run(prepared, parsed, parameters, isLast);
-  if (!(outcome instanceof Promise)) return start(state, portal, outcome, maxRows, formats);
-  return outcome.then((done) => start(state, portal, done, maxRows, formats));
+  const endsQuery = isLast && formats === undefined;
+  if (!(outcome instanceof Promise)) return start(state, portal, outcome, maxRows, formats, endsQuery);
+  return outcome.then((done) => start(state, portal, done, maxRows, formats, endsQuery));
 }
 
 function mayHold({ settings, transaction }: SessionState): boolean {
@@ -53,9 +54,10 @@ function start(
   outcome: Outcome,
   maxRows: number,
   formats: readonly number[] | undefined,
+  endsQuery: boolean,
 ): Pending {
   state.transaction.portals.start(portal, outcome);
-  return deliver(state, portal, outcome, maxRows, formats);
+  return deliver(state, portal, outcome, maxRows, formats, endsQuery);
 }
 
 function deliver(
@@ -64,14 +66,25 @@ function deliver(
   { tag, rows }: Outcome,
   maxRows: number,
   formats: readonly number[] | undefined,
+  endsQuery: boolean,
 ): Pending {
-  const { client, interruption } = state;
+  const { client, interruption, transaction } = state;
   const { columns } = portal;
-  if (rows === undefined || columns === undefined) return finish(state, portal, tag, 0, 0);
+  const end = endsQuery && transaction.status === 'idle' && transaction.hasChanges ? commitAndFinish : finish;
+  if (rows === undefined || columns === undefined) return end(state, portal, tag, 0, 0);
   client.startRows(columns, formats);
   const sent = sendRows(client, portal.remainingRows.take(maxRows || Number.POSITIVE_INFINITY), interruption);
-  if (typeof sent === 'number') return finish(state, portal, tag, sent, maxRows);
-  return sent.then((rowCount) => finish(state, portal, tag, rowCount, maxRows));
+  if (typeof sent === 'number') return end(state, portal, tag, sent, maxRows);
+  return sent.then((rowCount) => end(state, portal, tag, rowCount, maxRows));
+}
+
+/** A client takes the last tag of a simple query to mean that all of it is committed. */
+async function commitAndFinish(state: SessionState, portal: BoundPortal, tag: string, rowCount: number): Promise<void> {
+  const { interruption, transaction } = state;
+  interruption.throwIfCancelled();
+  await transaction.commit(interruption.signal);
+  interruption.release();
+  finish(state, portal, tag, rowCount, 0);
 }
 
 function finish(

@@ -48,6 +48,10 @@ export class Portals {
     return this.named.size > 0 && [...this.named.values()].some(({ isHeld }) => isHeld);
   }
 
+  has(name: string): boolean {
+    return name === '' ? this.unnamed !== undefined : this.named.has(name);
+  }
+
   /** `noun` is what the client calls it. */
   get(name: string, noun: 'portal' | 'cursor'): BoundPortal {
     const portal = name === '' ? this.unnamed : this.named.get(name);

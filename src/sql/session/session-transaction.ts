@@ -1,12 +1,18 @@
 import type { Catalog } from '../../engine/catalog/catalog.js';
 import type { Engine } from '../../engine/engine.js';
 import type { Transaction } from '../../engine/write/transaction.js';
+import { SqlError, SqlState } from '../../types/sql-error.js';
 import { abortable } from '../statements/abortable.js';
 import type { Demands } from '../statements/demands.js';
 import type { Identity } from './identity.js';
 import { Portals } from './portals.js';
 import type { Pending, TransactionStatus } from './session.js';
 import type { SessionSettings } from './session-settings.js';
+
+export function inFailedTransaction(): SqlError {
+  const message = 'current transaction is aborted, commands ignored until end of transaction block';
+  return new SqlError(SqlState.inFailedSqlTransaction, message);
+}
 
 /**
  * The transaction that a session is in: a block from `begin`, or else the implicit one that lasts to the
@@ -30,6 +36,10 @@ export class SessionTransaction {
 
   get hasSnapshot(): boolean {
     return this.snapshot !== undefined;
+  }
+
+  get hasChanges(): boolean {
+    return this.snapshot?.hasChanges === true;
   }
 
   get catalog(): Catalog {

@@ -242,6 +242,15 @@ test('a cancel that is too late for a commit stops the statements after it', asy
   t.deepEqual(take(), [[2], 'SELECT 1']);
 });
 
+test('the last tag of a simple query waits for its commit', async (t) => {
+  const { sql, session, take, recorder } = await setUp(t);
+  await session.query("insert into t values (4, 'd'); select count(*) from t");
+  t.deepEqual(take(), ['INSERT 0 1', [4], 'SELECT 1']);
+  recorder.onRows = () => sql.run("insert into t values (5, 'rival')");
+  await failure(t, () => session.query("insert into t values (5, 'e'); select 1"), '40001');
+  t.deepEqual(take(), ['INSERT 0 1', [1]]);
+});
+
 test('a simple query leaves no unnamed portal behind', async (t) => {
   const { session } = await setUp(t);
   await session.query('begin; select 1');
