@@ -26,6 +26,8 @@ export interface SessionActivity {
 /** What functions and catalog tables may ask of the session. */
 export interface SessionInfo {
   readonly user: string;
+  /** As of now, and not of the transaction's snapshot. */
+  readonly isAdmin: boolean;
   readonly database: string;
   readonly processId: number;
   /** The catalog as the running statement sees it. */

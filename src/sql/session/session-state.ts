@@ -75,6 +75,10 @@ class SqlSessionInfo implements SessionInfo {
     return this.state.identity.userName;
   }
 
+  get isAdmin(): boolean {
+    return this.state.identity.isAdmin;
+  }
+
   get database(): string {
     return this.state.identity.databaseName ?? '';
   }
@@ -88,7 +92,7 @@ class SqlSessionInfo implements SessionInfo {
   }
 
   settings(): readonly SettingInfo[] {
-    return this.state.settings.list(this.state.identity.isAdmin);
+    return this.state.settings.list(this.isAdmin);
   }
 
   setSetting(name: string, value: string, isLocal: boolean): string {

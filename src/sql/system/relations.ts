@@ -91,7 +91,5 @@ export function currentUserOf(session: SessionInfo): User | undefined {
 
 /** Only an admin sees other users. */
 export function visibleUsersOf(session: SessionInfo): readonly User[] {
-  const user = currentUserOf(session);
-  if (user === undefined) return [];
-  return user.role === 'admin' ? session.catalog().data.users : [user];
+  return session.catalog().data.users.filter(({ name }) => session.isAdmin || name === session.user);
 }

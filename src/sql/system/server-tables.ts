@@ -4,7 +4,7 @@ import type { Database, User } from '../../engine/catalog/schema.js';
 import { arrayOf, BOOLEAN, CHAR, INTEGER, NAME, OID, TEXT, TIMESTAMPTZ } from '../../types/data-type.js';
 import { timestampFromUnixMs } from '../../types/datetime/calendar.js';
 import type { SessionInfo } from '../expressions/context.js';
-import { currentUserOf, OWNER, visibleUsersOf } from './relations.js';
+import { OWNER, visibleUsersOf } from './relations.js';
 import { type ColumnSpecs, defineTable, type SystemTable, sameFor } from './system-table.js';
 
 export const UTF8_ENCODING = 6;
@@ -14,8 +14,7 @@ const HIDDEN_PASSWORD = '********';
 
 /** Only an admin sees other databases. */
 export function visibleDatabasesOf(session: SessionInfo): readonly Database[] {
-  const isAdmin = currentUserOf(session)?.role === 'admin';
-  return session.catalog().data.databases.filter(({ name }) => isAdmin || name === session.database);
+  return session.catalog().data.databases.filter(({ name }) => session.isAdmin || name === session.database);
 }
 
 function trueForAdmins(names: string): ColumnSpecs<User> {

@@ -148,6 +148,16 @@ test('only an admin sees and kills the sessions of others', async (t) => {
   t.is(await admin.value('select count(*) from t'), '1');
 });
 
+test('an admin who is demoted stops seeing other users and databases, also in an open transaction', async (t) => {
+  const { admin, name, tom } = await setUp(t, 'role admin');
+  await admin.run(`create user ${name}_too password '${verifier}' role admin`);
+  await tom.run('begin');
+  t.true(Number(await tom.value('select count(*) from pg_roles')) > 1);
+  await admin.run(`alter user ${name} role user`);
+  t.deepEqual(await tom.rows('select rolname from pg_roles'), [[name]]);
+  t.is(await tom.value('select count(*) from pg_database'), '1');
+});
+
 test("only an admin sees the server's configuration, and nobody sets it", async (t) => {
   const { admin, tom } = await setUp(t, '', { inProcess: true });
   admin.sessionHost.settings = { ...admin.sessionHost.settings, configuration: new Map([['PORT', '8888']]) };
