@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import test from 'ava';
-import { until } from '../support/server.js';
+import { startServer, until } from '../support/server.js';
 import { sharedServer, untilState, wireClient } from '../support/shared-server.js';
 import { cancelRequest, errorOf, int32, query, rowsOf, WireClient } from '../support/wire-client.js';
 
@@ -71,7 +71,10 @@ test.serial(
 );
 
 test.serial('many large messages that never end are refused before they fill the memory', async (t) => {
-  const clients = await Promise.all(Array.from({ length: 10 }, () => wireClient(t, server)));
+  // The limit is for each thread, and the shared server may have started a spare one by now.
+  const own = await startServer({ SESSION_THREADS: 1 });
+  t.teardown(() => own.stop());
+  const clients = await Promise.all(Array.from({ length: 10 }, () => wireClient(t, own)));
   const most = Buffer.alloc(28 << 20, ' ');
   for (const client of clients) client.send(Buffer.from('Q'), int32(30 << 20)).socket.write(most);
   t.like(await Promise.race(clients.map((client) => client.next())), { code: '53200' });
