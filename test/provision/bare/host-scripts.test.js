@@ -66,6 +66,12 @@ async function install(machine, hostLines, clusterMode) {
   await machine.root(`rm -r jaguar-server-${VERSION}`);
 }
 
+/** `knownBy` is the property of each machine that host.conf lists. */
+function installOnAll(machines, knownBy, clusterMode) {
+  const hosts = machines.map((machine) => machine[knownBy]);
+  return Promise.all(machines.map((machine) => install(machine, hosts, clusterMode)));
+}
+
 if (useLab({}, { etcd: findProgram('etcd') })) {
   test.serial.before((t) =>
     execa('node', [join(PACKAGE_ROOT, 'scripts', 'package.js'), join(t.context.lab.directory, 'tarballs')]),
@@ -74,15 +80,7 @@ if (useLab({}, { etcd: findProgram('etcd') })) {
   test.serial('Scalable Mode: the scripts run in any order, can be repeated, and serve a client host', async (t) => {
     const machines = await startMachines(t, 'scalable');
     const [first, ...others] = machines;
-    await Promise.all(
-      machines.map((machine) =>
-        install(
-          machine,
-          machines.map(({ address }) => address),
-          'no',
-        ),
-      ),
-    );
+    await installOnAll(machines, 'address', 'no');
     const setUpFirst = `${BIN}/SetupGlusterOnFirstHost.sh`;
     await t.throwsAsync(first.jaguar(setUpFirst), { message: /needs root/ });
     await t.throwsAsync(others[0].root(setUpFirst), { message: /not the first host/ });
@@ -110,15 +108,7 @@ if (useLab({}, { etcd: findProgram('etcd') })) {
     test.serial('Distributed Mode: hosts known by name get TLS and etcd from one copied secret', async (t) => {
       const machines = await startMachines(t, 'distributed');
       const [first, ...others] = machines;
-      await Promise.all(
-        machines.map((machine) =>
-          install(
-            machine,
-            machines.map(({ name }) => name),
-            'yes',
-          ),
-        ),
-      );
+      await installOnAll(machines, 'name', 'yes');
       const setUpOther = `${BIN}/SetupGlusterOnOtherHosts.sh`;
       await t.throwsAsync(others[0].root(setUpOther), { message: /cluster\.secret is missing/ });
 
