@@ -5,14 +5,21 @@ import { once } from 'node:events';
 import { readdirSync, readFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
+import { createInterface } from 'node:readline';
 
-function ava(args) {
+/** Runs one lane. If it fails, gives all that it printed except the tests that passed. */
+async function failureOf(args) {
   // With its output in a pipe, ava prints whole lines and does not move the cursor.
   const child = spawn(process.execPath, ['node_modules/ava/entrypoints/cli.mjs', ...args], {
     stdio: ['ignore', 'pipe', 'inherit'],
   });
-  child.stdout.pipe(process.stdout, { end: false });
-  return once(child, 'close').then(([code]) => code === 0);
+  const report = [];
+  createInterface(child.stdout).on('line', (line) => {
+    console.log(line);
+    if (!line.includes('✔')) report.push(line);
+  });
+  const [code, signal] = await once(child, 'close');
+  return code === 0 ? undefined : [...report, `ava ended with ${signal ?? `status ${code}`}`];
 }
 
 const args = process.argv.slice(2);
@@ -32,5 +39,11 @@ function lanes() {
   ];
 }
 
-const passes = await Promise.all(lanes().map(ava));
-process.exitCode = passes.every(Boolean) ? 0 : 1;
+const outcomes = await Promise.all(lanes().map(failureOf));
+const failures = outcomes.flatMap((report) => report ?? []);
+if (failures.length > 0) process.exitCode = 1;
+// One lane's report is otherwise buried under the other's lines.
+if (failures.length > 0 && outcomes.length > 1) {
+  const titles = failures.filter((line) => line.includes('✘'));
+  console.log(['', 'What failed:', ...failures, '', ...titles].join('\n'));
+}
