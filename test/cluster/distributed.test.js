@@ -169,7 +169,7 @@ if (useLab()) {
   });
 
   test.serial('without a quorum statements fail and say why, stale reads go on, and service resumes', async (t) => {
-    const [client, stale] = [await deployment.connect('server-2'), await deployment.connect('server-3')];
+    const [first, client, stale] = await Promise.all(SERVERS.map((server) => deployment.connect(server)));
     await client.query('create table outage (id int primary key); insert into outage values (1)');
     await stale.query('select id from outage; set stale_reads = on');
     const repairs = [await machines.kill('etcd-1'), await machines.kill('etcd-2')];
@@ -181,7 +181,9 @@ if (useLab()) {
     }
     t.deepEqual((await stale.query('select id from outage')).rows, [{ id: 1 }]);
     for (const repair of repairs) await repair();
-    await until(() => succeeds(client.query('insert into outage values (3) on conflict do nothing')), PATIENCE_MS);
+    // Each server finds its own way back to etcd, and one may be seconds behind another.
+    for (const session of [first, client, stale])
+      await until(() => succeeds(session.query('upsert into outage values (3)')), PATIENCE_MS);
     t.deepEqual((await client.query('select id from outage order by id')).rows, [{ id: 1 }, { id: 3 }]);
   });
 
