@@ -36,7 +36,7 @@ export interface Tuning extends SegmentSizes {
   readonly logFileBytes: number;
   /** How often files are collected, failed maintenance is retried and, in a cluster, the members are surveyed. */
   readonly tickMs: number;
-  /** In a cluster, how long a needless file is kept. */
+  /** In a cluster, how long the senior server keeps a needless file. Each other one waits that much longer. */
   readonly graceMs: number;
 }
 

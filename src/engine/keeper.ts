@@ -18,6 +18,7 @@ import { Periodic } from './tasks/periodic.js';
 import type { TaskPool } from './tasks/task.js';
 
 const TICKS_PER_ORPHAN_SEARCH = 60;
+const TICKS_PER_STALLED_DELETION = 4;
 
 export interface KeeperContext {
   readonly follower: Follower;
@@ -51,7 +52,8 @@ export class Keeper implements HostServices {
       mustWait: (treeIds, sealsMemtable) => this.maintainer.mustWait(treeIds, sealsMemtable),
     });
     this.reservations = new Reservations(follower, this.committer);
-    this.collector = new Collector(follower, segments, cluster === undefined ? 0 : tuning.graceMs);
+    const pace = cluster && { graceMs: tuning.graceMs, patienceMs: TICKS_PER_STALLED_DELETION * tuning.tickMs };
+    this.collector = new Collector(follower, segments, pace);
     this.maintainer = new Maintainer({
       ...context,
       committer: this.committer,

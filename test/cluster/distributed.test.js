@@ -128,10 +128,29 @@ if (useLab()) {
 
   test.serial('writes go on when a server is killed', (t) => surviveLongAbsence(t, 'kill', 'server-1'));
 
-  test.serial('writes go on when a server is paused past its lease, and it joins again', async (t) => {
-    await surviveLongAbsence(t, 'pause', 'server-2');
-    t.regex(await machines.log('server-2'), /took this one for dead/);
-  });
+  /** Loads a table through a server, and gives the path of the file that it wrote. */
+  async function loadOneFile(server, table) {
+    const client = await deployment.connect(server);
+    const marker = `row of ${table}`;
+    const lines = Array.from({ length: ROWS_PER_LOAD }, (_, id) => `${id},${marker.padEnd(200, '.')}\n`);
+    await client.query(`create table ${table} (id int primary key, filler text)`);
+    await client.query(`load stdin into ${table}`, [], { input: ['id,filler\n', ...lines] });
+    return machines.segmentHolding(server, marker);
+  }
+
+  test.serial(
+    'writes and deletions go on when a server is paused with a file locked, and it joins again',
+    async (t) => {
+      const [locked, free] = [await loadOneFile('server-2', 'locked'), await loadOneFile('server-3', 'free')];
+      await machines.holdLock('server-2', locked);
+      await (await deployment.connect('server-1')).query('drop table locked; drop table free');
+      await surviveLongAbsence(t, 'pause', 'server-2', async () => {
+        await until(async () => !(await machines.hasFile('server-1', free)), PATIENCE_MS);
+        await writesThrough(['server-1', 'server-3']);
+      });
+      t.regex(await machines.log('server-2'), /took this one for dead/);
+    },
+  );
 
   test.serial('writes go on when a server is cut off, and it refuses its own clients', async (t) => {
     const from = workload.history.length;

@@ -30,6 +30,8 @@ export class SimulatedDisk {
   beforeOperation = () => {};
   /** Syncs of the paths for which this is true do nothing. */
   ignoresSync = () => false;
+  /** Maps the paths that another machine is writing to promises of the end of that. */
+  writers = new Map();
   files = new Map();
   #durableNames = new Map();
   #locks = new Set();
@@ -97,6 +99,7 @@ export class SimulatedDisk {
         return this.#handle(pathOf(name));
       },
       list: async () => [...this.files.keys()].filter(isInside).map((path) => basename(path)),
+      awaitWriters: async (name) => this.writers.get(pathOf(name)),
       remove: async (name) => {
         await this.#delay();
         this.beforeOperation('remove', pathOf(name));

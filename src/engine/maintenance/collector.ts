@@ -2,11 +2,21 @@ import type { SegmentStore } from '../../storage/segment-store.js';
 import { writerOf } from '../segment-names.js';
 import type { Follower } from '../state/follower.js';
 import { type State, segmentNamesOf } from '../state/state.js';
+import { settlesWithin } from '../tasks/settles-within.js';
 
 interface Garbage {
   /** No snapshot from this position on has the file. */
   readonly position: number;
-  readonly noticedAtMs: number;
+  /** When it was first seen that nobody can read the file any more. */
+  unneededSinceMs?: number;
+}
+
+/** For a volume that several servers share. */
+export interface CollectionPace {
+  /** A file is kept this long after it is last needed, because the volume's clients see a deletion unevenly. */
+  readonly graceMs: number;
+  /** After this long, a deletion is taken to be waiting for a paused server, and the others go on without it. */
+  readonly patienceMs: number;
 }
 
 /** Deletes segment files once no snapshot and no unfinished writer, on any server, can need them. */
@@ -15,12 +25,13 @@ export class Collector {
   /** The files of the last state that was looked at, and others known to have been logged. */
   private known = new Set<string>();
   private knownTrees: State['trees'] | undefined;
+  /** The server whose file a deletion is stuck on. There is at most one, because each occupies a thread. */
+  private stalledWriter: string | undefined;
 
-  /** A file is kept for `graceMs` after it is last needed, for a shared volume whose clients see deletions unevenly. */
   constructor(
     private readonly follower: Follower,
     private readonly store: SegmentStore,
-    private readonly graceMs: number,
+    private readonly pace: CollectionPace | undefined,
   ) {}
 
   get garbageCount(): number {
@@ -64,19 +75,46 @@ export class Collector {
     const heldVersions = this.follower.publisher.heldVersions();
     if (this.garbage.size === 0) return;
     const held = new Set(heldVersions.flatMap(({ trees }) => segmentNamesOf(trees)));
-    const deletable = [...this.garbage].filter(
-      ([name, { position, noticedAtMs }]) =>
-        position <= oldestElsewhere && !held.has(name) && performance.now() - noticedAtMs >= this.graceMs,
-    );
-    for (const [name] of deletable) {
-      this.store.forget(name);
-      await this.store.directory.remove(name);
-      this.garbage.delete(name);
+    const nowMs = performance.now();
+    const delayMs = this.delayMs();
+    const deletable: string[] = [];
+    for (const [name, file] of this.garbage) {
+      if (file.position > oldestElsewhere || held.has(name)) continue;
+      file.unneededSinceMs ??= nowMs;
+      if (nowMs - file.unneededSinceMs >= delayMs) deletable.push(name);
     }
+    for (const name of deletable) if (writerOf(name) !== this.stalledWriter) await this.deleteOrLeaveBehind(name);
+  }
+
+  /** Members take turns in order of joining, so that they do not wait for each other's locks on one file. */
+  private delayMs(): number {
+    const { members } = this.follower.replica.state;
+    const rank = members.indexOf(this.follower.server);
+    return (this.pace?.graceMs ?? 0) * (1 + (rank < 0 ? members.length : rank));
+  }
+
+  private async deleteOrLeaveBehind(name: string): Promise<void> {
+    const deletion = this.delete(name);
+    while (this.pace !== undefined && !(await settlesWithin(deletion, this.pace.patienceMs))) {
+      if (this.stalledWriter !== undefined) continue;
+      this.stalledWriter = writerOf(name);
+      // A file that could not be deleted is still garbage, and the next attempt reports why.
+      void Promise.allSettled([deletion]).then(() => {
+        this.stalledWriter = undefined;
+      });
+      return;
+    }
+    await deletion;
+  }
+
+  private async delete(name: string): Promise<void> {
+    this.store.forget(name);
+    await this.store.directory.awaitWriters(name);
+    await this.store.directory.remove(name);
+    this.garbage.delete(name);
   }
 
   private condemn(name: string): void {
-    if (this.garbage.has(name)) return;
-    this.garbage.set(name, { position: this.follower.replica.position, noticedAtMs: performance.now() });
+    if (!this.garbage.has(name)) this.garbage.set(name, { position: this.follower.replica.position });
   }
 }

@@ -26,6 +26,9 @@ const TUNING = {
   'cluster.quorum-type': 'auto',
   // A silently dead brick stalls every file call for up to twice this many seconds. The default is 42.
   'network.ping-timeout': '4',
+  // Bricks drop a silently dead client, and free its locks, after 8 s. The default is 42.
+  'server.tcp-user-timeout': '8',
+  'server.keepalive-time': '4',
   // After growth, files are not where their names hash to, so a miss must ask every replica set.
   'cluster.lookup-optimize': 'off',
   'storage.owner-uid': String(CONTAINER_UID),

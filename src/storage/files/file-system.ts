@@ -20,6 +20,8 @@ export interface Directory {
   create(name: string): WritableFile;
   open(name: string): ReadableFile;
   list(): Promise<string[]>;
+  /** Resolves once no other machine is in the middle of writing the file. It does not fail, even if the file is gone. */
+  awaitWriters(name: string): Promise<void>;
   /** Succeeds if the file is already gone. */
   remove(name: string): Promise<void>;
   /** Makes the creation and removal of files durable. */

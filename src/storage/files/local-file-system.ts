@@ -74,17 +74,29 @@ export class LocalDirectory implements Directory {
     return readdir(this.path);
   }
 
+  /**
+   * On GlusterFS a sync and a removal both wait for a writer's lock. But a removal waits with the whole
+   * directory locked, and is not woken if the writer turns out to be dead. A sync has neither fault.
+   */
+  awaitWriters(name: string): Promise<void> {
+    return syncPath(this.pathOf(name)).catch(() => {});
+  }
+
   remove(name: string): Promise<void> {
     return rm(this.pathOf(name), { force: true });
   }
 
-  async sync(): Promise<void> {
-    const handle = await open(this.path, 'r');
-    try {
-      await handle.sync();
-    } finally {
-      await handle.close();
-    }
+  sync(): Promise<void> {
+    return syncPath(this.path);
+  }
+}
+
+async function syncPath(path: string): Promise<void> {
+  const handle = await open(path, 'r');
+  try {
+    await handle.sync();
+  } finally {
+    await handle.close();
   }
 }
 

@@ -1,3 +1,5 @@
+import { MOUNT_POINT } from '#dist/provision/plan/plan.js';
+
 /** Does to the containers of a deployment on one host what can happen to machines. */
 export class Machines {
   constructor(host, deployment) {
@@ -37,6 +39,23 @@ export class Machines {
   async pause(node) {
     await this.host.pause(this.deployment.container(node));
     return () => this.docker('unpause', node);
+  }
+
+  /** The path of the segment that has this text in it. */
+  async segmentHolding(server, text) {
+    // Other files come and go during the search, which makes grep's own status useless.
+    return this.docker('exec', server, 'sh', '-c', 'grep -rlsF "$1" "$2" | grep segment', 'sh', text, MOUNT_POINT);
+  }
+
+  async hasFile(server, path) {
+    return (await this.docker('exec', server, 'sh', '-c', 'test ! -e "$1" || echo yes', 'sh', path)) === 'yes';
+  }
+
+  /** Has a server's GlusterFS client keep its lock on a file, as it does between writes, until the file is deleted. */
+  async holdLock(server, path) {
+    const loop = `const fd = fs.openSync(process.argv[1]);
+      setInterval(() => (fs.existsSync(process.argv[1]) ? fs.fsyncSync(fd) : process.exit()), 300)`;
+    await this.host.docker('exec', '--detach', this.deployment.container(server), 'node', '-e', loop, path);
   }
 
   async etcdLeader() {
