@@ -3,7 +3,7 @@
 
 import { BIGINT } from '../../../types/data-type.js';
 import { notSupported, SqlError, SqlState, type SqlStateCode } from '../../../types/sql-error.js';
-import { fingerprint } from '../../expressions/analysis.js';
+import { fingerprint, isVolatile } from '../../expressions/analysis.js';
 import type { ColumnReference, Expression } from '../../expressions/expression.js';
 import { functionKind } from '../../expressions/functions/registry.js';
 import type * as ast from '../../parser/ast.js';
@@ -23,6 +23,8 @@ export interface WindowCall {
 /** What the select list, HAVING and ORDER BY of one query have put aside. Equal calls share an entry. */
 export class CollectedCalls {
   readonly aggregates = new Map<string, AggregateDefinition>();
+  /** Each volatile aggregate is computed by itself. By its column, this has the column of the first one like it. */
+  readonly firstAlike = new Map<number, ColumnReference>();
   readonly windows = new Map<string, WindowCall>();
   readonly setFunctions = new Map<string, Definition>();
 }
@@ -92,7 +94,10 @@ function bindAggregate(node: ast.Call, scope: Scope): Expression {
     throw new SqlError(SqlState.groupingError, 'aggregate function calls cannot be nested');
   }
   const parts = [call.args.map(fingerprint), filter && fingerprint(filter), orderFingerprint(orderBy)];
-  return collect(calls.aggregates, JSON.stringify([call.name, node.distinct, parts]), aggregate);
+  const first = collect(calls.aggregates, JSON.stringify([call.name, node.distinct, parts]), aggregate);
+  if (first === aggregate.column || !expressionsOfAggregate(aggregate).some(isVolatile)) return first;
+  calls.firstAlike.set(aggregate.column.index, first);
+  return collect(calls.aggregates, String(aggregate.column.index), aggregate);
 }
 
 /** An aggregate belongs to the innermost query whose columns it reads. */

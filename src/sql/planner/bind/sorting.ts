@@ -6,6 +6,7 @@ import { fingerprint } from '../../expressions/analysis.js';
 import { constant, type Expression } from '../../expressions/expression.js';
 import type * as ast from '../../parser/ast.js';
 import { filtered, type OrderTerm, type Relation } from '../logical/relation.js';
+import { substitute } from '../logical/traverse.js';
 import type { SortKey } from '../plan.js';
 import { bindExpression } from './expressions.js';
 import { type BoundQuery, materialized, type Output, settled } from './query.js';
@@ -38,8 +39,20 @@ export function findOutput(node: ast.Expression, outputs: readonly Output[], cla
 
 export function bindTerm(item: ast.OrderItem, outputs: readonly Output[], clause: string, scope: Scope): WrittenTerm {
   const { expression, descending, nullsFirst } = item;
-  const value = findOutput(expression, outputs, clause)?.value ?? bindExpression(expression, scope);
+  const value = findOutput(expression, outputs, clause)?.value ?? bindUnnamed(expression, outputs, scope);
   return { value, descending, nullsFirst, position: expression.position };
+}
+
+/** A term that repeats an output stands for it, even if its aggregates would give other values a second time. */
+function bindUnnamed(node: ast.Expression, outputs: readonly Output[], scope: Scope): Expression {
+  const value = bindExpression(node, scope);
+  const firstAlike = scope.calls?.firstAlike;
+  if (firstAlike === undefined || firstAlike.size === 0) return value;
+  const asFirstWritten = substitute(value, firstAlike);
+  const sought = fingerprint(asFirstWritten);
+  return (
+    outputs.find((output) => fingerprint(substitute(output.value, firstAlike)) === sought)?.value ?? asFirstWritten
+  );
 }
 
 /** ORDER BY after VALUES, a set operation or a query in parentheses, where only the outputs are in sight. */

@@ -59,6 +59,11 @@ select count(*) from (select r from (select random() r from a) x where r <> r) y
 select array_agg(p) = array_agg(p order by p) from (select random() p, random() q from generate_series(1, 30) order by p, q) x
 select array_agg(q) = array_agg(q order by q) from (select distinct random() p, random() q from generate_series(1, 30) order by q) x
 select count(*) from (select distinct random() from generate_series(1, 30) order by random()) x
+select sum(random()) = sum(random()), max(n) filter (where random() < 2), count(*) from a
+select count(*) from (select sum(random()) r from a having sum(random()) <> sum(random())) x
+select array_agg(p) = array_agg(p order by p) from (select sum(random()) p from generate_series(1, 30) g group by g order by sum(random())) x
+select array_agg(p) = array_agg(p order by p) from (select distinct max(random()) - max(random()) p from generate_series(1, 30) g group by g order by max(random()) - max(random())) x
+select count(*) from (select distinct on (sum(random())) g from generate_series(1, 30) g group by g order by sum(random())) x
 select length(repeat('x', generate_series(1, 2))), case when true then 1 end, coalesce(null, 2)
 
 -- Subqueries
