@@ -2,6 +2,7 @@ import { type DataType, storageClassOf } from './data-type.js';
 import { readDate, readFloat, readInteger, readMoment, readScaled, readTimestamp } from './digits-input.js';
 import { textTooLong } from './fit.js';
 import type { FormatSettings } from './format-settings.js';
+import { isHalfwayBetweenReals } from './numbers/nearest-real.js';
 import { parseText } from './text-input.js';
 import { countValidCharacters, decodeUtf8, sequenceLength } from './utf8.js';
 import { type StoredValue, toStored } from './value.js';
@@ -41,7 +42,7 @@ function quickReader(type: DataType, { timeZone }: FormatSettings): QuickReader 
     case 'double':
       return readFloat;
     case 'real':
-      return (bytes, start, end) => Math.fround(readFloat(bytes, start, end));
+      return readReal;
     case 'boolean':
       return readBoolean;
     case 'date':
@@ -62,6 +63,11 @@ function quickLimit(type: DataType): number {
   if (type.kind === 'integer') return 2 ** 31;
   const digits = type.kind === 'bigint' ? type.digits : type.kind === 'numeric' ? type.precision : undefined;
   return digits === undefined ? Infinity : Number(`1e${digits}`);
+}
+
+function readReal(bytes: Buffer, start: number, end: number): number {
+  const double = readFloat(bytes, start, end);
+  return isHalfwayBetweenReals(double) ? Number.NaN : Math.fround(double);
 }
 
 function readMomentOrUtc(bytes: Buffer, start: number, end: number): number {

@@ -9,6 +9,7 @@ import type { FormatSettings } from '../../types/format-settings.js';
 import { decimalOf, decimalToNumber, parseDecimal, roundDecimal } from '../../types/numbers/decimal-math.js';
 import { type FLOAT_DIGITS, formatFloat, parseFloatText, roundHalfEven } from '../../types/numbers/float.js';
 import { type Integer, type IntegerKind, integerOverflow } from '../../types/numbers/integer.js';
+import { nearestReal } from '../../types/numbers/nearest-real.js';
 import { referencedOid } from '../../types/object-reference.js';
 import { parseText } from '../../types/text-input.js';
 import { formatText } from '../../types/text-output.js';
@@ -111,7 +112,8 @@ function fromText(to: DataType): Conversion {
 function numberConverter(from: DataType, to: DataType): Converter {
   if (isIntegerType(from)) {
     if (to.kind === 'numeric') return (value) => decimalOf(value as Integer);
-    return isFloatType(to) ? Number : unchanged;
+    if (to.kind === 'real') return (value) => nearestReal(Number(value), value as Integer);
+    return to.kind === 'double' ? Number : unchanged;
   }
   if (from.kind === 'numeric') {
     if (isIntegerType(to)) return (value) => narrowInteger(roundDecimal(value as Decimal, 0).unscaled);
@@ -126,7 +128,8 @@ function numberConverter(from: DataType, to: DataType): Converter {
 function decimalToFloat(kind: 'real' | 'double', value: Decimal): number {
   const nearest = decimalToNumber(value);
   const isOrdinary = Math.abs(nearest) > 1e-30 && Math.abs(nearest) < 1e30;
-  return isOrdinary ? nearest : parseFloatText(kind, value.toString());
+  if (!isOrdinary) return parseFloatText(kind, value.toString());
+  return kind === 'real' ? nearestReal(nearest, value.unscaled) : nearest;
 }
 
 function floatToInteger(kind: IntegerKind, value: number): Integer {

@@ -1,4 +1,5 @@
 import { invalidInput, outOfRange, quoted, trimSpaces } from '../input-errors.js';
+import { isHalfwayBetweenReals, nearestReal, sideOfHalfway } from './nearest-real.js';
 
 export type FloatKind = 'real' | 'double';
 
@@ -16,7 +17,7 @@ export function parseFloatText(kind: FloatKind, text: string): number {
     if (/^[+-]?inf(inity)?$/i.test(trimmed)) return trimmed[0] === '-' ? -Infinity : Infinity;
     throw invalidInput(name, text);
   }
-  const value = kind === 'real' ? Math.fround(Number(trimmed)) : Number(trimmed);
+  const value = kind === 'real' ? nearestReal(Number(trimmed), mantissa) : Number(trimmed);
   if (Number.isFinite(value) && (value !== 0 || !/[1-9]/.test(mantissa))) return value;
   throw outOfRange(`${quoted(text)} is out of range for type ${name}`);
 }
@@ -48,8 +49,9 @@ function layOut(exponential: string, plainDigits: number): string {
 function shortestReal(value: number): string {
   const standsForValue = (text: string): boolean => {
     const candidate = Number(text);
-    const mirrored = 2 * candidate - value;
-    return Math.fround(candidate) === value && (candidate === value || Math.fround(mirrored) !== mirrored);
+    if (!isHalfwayBetweenReals(candidate)) return Math.fround(candidate) === value;
+    const [digits] = text.split('e');
+    return sideOfHalfway(candidate, digits) !== 0 && nearestReal(candidate, digits) === value;
   };
   // The neighbour above a power of two is twice as far as the one below, so the nearest digits may fail where the next pass.
   const isLopsided = Number.isInteger(Math.log2(Math.abs(value)));

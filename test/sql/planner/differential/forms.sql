@@ -173,3 +173,6 @@ update a set nothing = 1
 update a set n = 1, n = 2
 update a set n = max(n)
 delete from a returning count(*)
+
+-- Numbers that a double cannot stand in for
+select 7.038531e-26::real, 16777217.0000000001::real, 9007199791611905::real, (-1152921573326323713)::real, 16777217::real
