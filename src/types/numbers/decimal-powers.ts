@@ -138,6 +138,15 @@ export function expDecimal(value: Decimal): Decimal {
   return exp(value, inexactScale(Math.trunc(decimalToNumber(value) * Math.LOG10E), value));
 }
 
+/** About log10 of a power. Near 1, a double would lose the base's distance from 1, which a large exponent magnifies. */
+function estimatePowerLog10(base: Decimal, exponent: Decimal): number {
+  const distance = subtractDecimals(base, ONE);
+  const near = decimalToNumber(distance);
+  if (Math.abs(near) > 0.1) return estimateLog10(base) * decimalToNumber(exponent);
+  const lnPerDistance = near === 0 ? 1 : Math.log1p(near) / near;
+  return decimalToNumber(multiplyDecimals(distance, exponent)) * lnPerDistance * Math.LOG10E;
+}
+
 export function powerDecimal(base: Decimal, exponent: Decimal): Decimal {
   const whole = roundDecimal(exponent, 0, 'towardZero');
   const isWhole = compareDecimals(whole, exponent) === 0;
@@ -146,7 +155,7 @@ export function powerDecimal(base: Decimal, exponent: Decimal): Decimal {
   if (base.unscaled === 0n) return new Decimal(0n, inexactScale(0, isWhole ? base : ONE));
 
   const size = new Decimal(magnitudeOf(base.unscaled), base.scale);
-  const resultDigits = estimateLog10(size) * decimalToNumber(exponent);
+  const resultDigits = estimatePowerLog10(size, exponent);
   if (!(resultDigits <= MAX_WHOLE_DIGITS)) throw decimalOverflow();
   const times = Number(magnitudeOf(whole.unscaled));
   const isSmallWhole = isWhole && times < 2 ** 31;
@@ -156,7 +165,9 @@ export function powerDecimal(base: Decimal, exponent: Decimal): Decimal {
     return whole.unscaled < 0n ? divideDecimals(ONE, power, scale) : checkDecimal(roundDecimal(power, scale));
   }
   if (resultDigits * Math.LN10 >= MAX_EXPONENT_OF_E) throw decimalOverflow();
+  if (resultDigits * Math.LN10 <= -MAX_EXPONENT_OF_E) return new Decimal(0n, scale);
   const lnScale = scale + Math.ceil(Math.max(resultDigits, 0)) + Math.max(wholeDigitsOf(exponent), 0) + SPARE_DIGITS;
-  const result = exp(multiplyDecimals(ln(size, lnScale), exponent), scale);
+  const lnSize = compareDecimals(size, ONE) === 0 ? new Decimal(0n, 0) : ln(size, lnScale);
+  const result = exp(multiplyDecimals(lnSize, exponent), scale);
   return base.unscaled < 0n && whole.unscaled % 2n !== 0n ? negateDecimal(result) : result;
 }

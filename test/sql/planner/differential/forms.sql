@@ -176,3 +176,6 @@ delete from a returning count(*)
 
 -- Numbers that a double cannot stand in for
 select 7.038531e-26::real, 16777217.0000000001::real, 9007199791611905::real, (-1152921573326323713)::real, 16777217::real
+select power(1::numeric, 1e400), power(-1::numeric, 1e400 + 1), power(1, 0.5 - 1e400), power(0.5, 1e400), power(2, -1e400)
+select power(1 + 1e-400, 1e400), power(1.0000000000000000000001, 1e25), power(0.9999999999999999999999, 1e23)
+select power(1.01, 1e400)
