@@ -8,6 +8,10 @@ export interface SettingInfo {
   readonly name: string;
   readonly value: string;
   readonly description: string;
+  /** What can change it, in PostgreSQL's words: `set`, a reload of jaguar.conf, or nothing. */
+  readonly context: 'user' | 'sighup' | 'internal';
+  /** The value in a session that has not set it, if it has one there. */
+  readonly initial: string | null;
 }
 
 /** A row of `pg_stat_activity`. */

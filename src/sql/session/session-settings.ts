@@ -3,7 +3,13 @@ import { notSupported, SqlError, SqlState } from '../../types/sql-error.js';
 import type { SettingInfo } from '../expressions/context.js';
 import type { SessionClient } from './session-client.js';
 import type { HostSettings, SessionHost } from './session-host.js';
-import { durationMs, MESSAGE_LEVELS, MISSING_SETTING, SETTING_DEFINITIONS } from './setting-definitions.js';
+import {
+  durationMs,
+  MESSAGE_LEVELS,
+  MISSING_SETTING,
+  SETTING_DEFINITIONS,
+  type SettingDefinition,
+} from './setting-definitions.js';
 
 const MAX_VALUES = 256;
 const MAX_VALUE_LENGTH = 4096;
@@ -52,8 +58,8 @@ export class SessionSettings {
     const value = this.current.get(name) ?? this.base.get(name);
     if (value !== undefined) return value;
     if (name === 'transaction_read_only') return this.get('default_transaction_read_only');
-    const initial = SETTING_DEFINITIONS.get(name)?.initial;
-    if (initial !== undefined) return typeof initial === 'string' ? initial : initial(this.host.settings);
+    const definition = SETTING_DEFINITIONS.get(name);
+    if (definition !== undefined) return this.initialOf(definition);
     const configured = this.configured(name);
     if (configured === undefined) throw unrecognized(name);
     if (isAdmin) return configured;
@@ -61,18 +67,20 @@ export class SessionSettings {
   }
 
   list(isAdmin: boolean): SettingInfo[] {
-    const infos = [...SETTING_DEFINITIONS].map(([key, { name, description }]) => ({
-      name,
-      value: this.get(key),
-      description,
-    }));
+    const infos = [...SETTING_DEFINITIONS].map(([key, definition]): SettingInfo => {
+      const { name, description } = definition;
+      const value = this.get(key);
+      if (definition.parse === undefined) return { name, value, description, context: 'internal', initial: value };
+      return { name, value, description, context: 'user', initial: this.initialOf(definition) };
+    });
     for (const name of new Set([...this.base.keys(), ...this.current.keys()])) {
-      if (!SETTING_DEFINITIONS.has(name))
-        infos.push({ name, value: this.get(name), description: 'Set by this session.' });
+      if (SETTING_DEFINITIONS.has(name)) continue;
+      infos.push({ name, value: this.get(name), description: 'Set by this session.', context: 'user', initial: null });
     }
-    for (const [name, value] of isAdmin ? this.host.settings.configuration : []) {
-      const key = name.toLowerCase();
-      if (!SETTING_DEFINITIONS.has(key)) infos.push({ name: key, value, description: 'Set in jaguar.conf.' });
+    for (const [configured, value] of isAdmin ? this.host.settings.configuration : []) {
+      const name = configured.toLowerCase();
+      if (SETTING_DEFINITIONS.has(name)) continue;
+      infos.push({ name, value, description: 'Set in jaguar.conf.', context: 'sighup', initial: value });
     }
     return infos;
   }
@@ -104,6 +112,10 @@ export class SessionSettings {
     this.afterCommit = this.committed;
     this.current = this.committed;
     this.changed();
+  }
+
+  private initialOf({ initial }: SettingDefinition): string {
+    return typeof initial === 'string' ? initial : initial(this.host.settings);
   }
 
   private configured(name: string): string | undefined {

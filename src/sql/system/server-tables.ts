@@ -3,12 +3,12 @@
 import type { Database, User } from '../../engine/catalog/schema.js';
 import { arrayOf, BOOLEAN, CHAR, INTEGER, NAME, OID, TEXT, TIMESTAMPTZ } from '../../types/data-type.js';
 import { timestampFromUnixMs } from '../../types/datetime/calendar.js';
-import type { SessionInfo } from '../expressions/context.js';
+import type { SessionInfo, SettingInfo } from '../expressions/context.js';
 import { OWNER, visibleUsersOf } from './relations.js';
 import { type ColumnSpecs, defineTable, type SystemTable, sameFor } from './system-table.js';
 
 export const UTF8_ENCODING = 6;
-const DEFAULT_TABLESPACE_OID = 1663;
+export const DEFAULT_TABLESPACE_OID = 1663;
 /** PostgreSQL shows this for every password, set or not. */
 const HIDDEN_PASSWORD = '********';
 
@@ -19,6 +19,11 @@ export function visibleDatabasesOf(session: SessionInfo): readonly Database[] {
 
 function trueForAdmins(names: string): ColumnSpecs<User> {
   return Object.fromEntries(names.split(' ').map((name) => [name, [BOOLEAN, ({ role }: User) => role === 'admin']]));
+}
+
+function sourceOf({ context, value, initial }: SettingInfo): string {
+  if (context === 'sighup') return 'configuration file';
+  return value === initial ? 'default' : 'session';
 }
 
 export const SERVER_TABLES: readonly SystemTable[] = [
@@ -41,6 +46,7 @@ export const SERVER_TABLES: readonly SystemTable[] = [
     oid: [OID, DEFAULT_TABLESPACE_OID],
     spcname: [NAME, (name) => name],
     spcowner: [OID, OWNER.oid],
+    ...sameFor('spcacl spcoptions', arrayOf(TEXT)),
   }),
 
   defineTable('pg_catalog.pg_roles', visibleUsersOf, {
@@ -70,6 +76,11 @@ export const SERVER_TABLES: readonly SystemTable[] = [
     setting: [TEXT, ({ value }) => value],
     unit: [TEXT],
     short_desc: [TEXT, ({ description }) => description],
+    context: [TEXT, ({ context }) => context],
+    vartype: [TEXT, ({ initial }) => (initial === 'on' || initial === 'off' ? 'bool' : 'string')],
+    source: [TEXT, sourceOf],
+    enumvals: [arrayOf(TEXT)],
+    boot_val: [TEXT, ({ initial }) => initial],
   }),
 
   defineTable('pg_catalog.pg_stat_activity', (session) => session.activity(), {

@@ -4,7 +4,7 @@ import { referencedOid } from '../../types/object-reference.js';
 import type { SessionInfo } from '../expressions/context.js';
 import { define, type FunctionDefinition, sessionOf } from '../expressions/functions/definition.js';
 import { relationByOid } from './relations.js';
-import { visibleDatabasesOf } from './server-tables.js';
+import { DEFAULT_TABLESPACE_OID, visibleDatabasesOf } from './server-tables.js';
 
 /** A table's key is the order of its rows, so the index that stands for it takes no room. */
 function sizeOf(parts: 'own' | 'indexes' | 'both', oid: number, session: SessionInfo): number | null {
@@ -34,6 +34,12 @@ function databaseSize(name: string, session: SessionInfo): number | null {
   return Math.round(trees.reduce((bytes, { table, index }) => bytes + session.sizeBytesOf(table, index), 0));
 }
 
+/** There is one tablespace. Its size is that of the databases that the user may see. */
+function tablespaceSize(oid: number, session: SessionInfo): number | null {
+  if (oid !== DEFAULT_TABLESPACE_OID) return null;
+  return visibleDatabasesOf(session).reduce((bytes, { name }) => bytes + (databaseSize(name, session) ?? 0), 0);
+}
+
 export const SIZE_FUNCTIONS: readonly FunctionDefinition[] = [
   ...Object.entries(PARTS_MEASURED).map(([names, parts]) =>
     define(names, ['regclass'], 'bigint', (relation, context) =>
@@ -41,4 +47,5 @@ export const SIZE_FUNCTIONS: readonly FunctionDefinition[] = [
     ),
   ),
   define('pg_database_size', ['name'], 'bigint', (name, context) => databaseSize(name, sessionOf(context))),
+  define('pg_tablespace_size', ['oid'], 'bigint', (oid, context) => tablespaceSize(oid, sessionOf(context))),
 ];

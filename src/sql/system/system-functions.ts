@@ -93,6 +93,8 @@ const KEYWORD: DataType = {
   ],
 };
 
+const TIME_ZONE: DataType = { kind: 'record', fields: [{ name: 'name', type: TEXT }] };
+
 const IN_SESSION: readonly FunctionDefinition[] = [
   ofSession('current_user session_user current_role user', 'name', ({ user }) => user),
   ofSession('current_database current_catalog', 'name', ({ database }) => database),
@@ -158,6 +160,8 @@ export const SYSTEM_FUNCTIONS: readonly FunctionDefinition[] = [
   define('pg_encoding_to_char', ['integer'], 'name', (encoding) => (encoding === UTF8_ENCODING ? 'UTF8' : '')),
   define('pg_is_in_recovery', [], 'boolean', () => false),
   define('pg_is_other_temp_schema', ['oid'], 'boolean', () => false),
+  // PostgreSQL gives no location for its built-in tablespaces either.
+  define('pg_tablespace_location', ['oid'], 'text', () => ''),
   define('pg_my_temp_schema', [], 'oid', () => 0),
   define('format_type', ['oid', 'integer'], 'text', formatType, { acceptsNulls: true }),
   define('pg_type_is_visible', ['oid'], 'boolean', (oid) => (typeFromOid(oid) ? true : null)),
@@ -173,13 +177,16 @@ export const SYSTEM_FUNCTIONS: readonly FunctionDefinition[] = [
   define('pg_get_expr', ['text', 'oid'], 'text', (text) => text),
   define('pg_get_expr', ['text', 'oid', 'boolean'], 'text', (text) => text),
   defineSet('pg_get_keywords', [], KEYWORD, () => [...RESERVED_WORDS].sort().map((word) => [word, 'R', 'reserved'])),
+  defineSet('pg_timezone_names', [], TIME_ZONE, () =>
+    [...new Set([...Intl.supportedValuesOf('timeZone'), 'UTC'])].map((name) => [name]),
+  ),
 
   aboutNothing('obj_description', ['oid']),
   aboutNothing('obj_description shobj_description', ['oid', 'name']),
   aboutNothing('col_description', ['oid', 'integer']),
   aboutNothing('pg_get_serial_sequence', ['text', 'text']),
   aboutNothing('pg_get_statisticsobjdef_columns pg_get_partkeydef pg_get_viewdef pg_get_triggerdef', ['oid']),
-  aboutNothing('pg_get_function_result pg_get_function_arguments', ['oid']),
-  aboutNothing('pg_function_is_visible', ['oid'], 'boolean'),
+  aboutNothing('pg_get_function_result pg_get_function_arguments pg_get_function_sqlbody', ['oid']),
+  aboutNothing('pg_function_is_visible pg_statistics_obj_is_visible', ['oid'], 'boolean'),
   aboutNothing('has_function_privilege', ['oid', 'text'], 'boolean'),
 ];

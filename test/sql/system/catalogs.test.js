@@ -59,6 +59,25 @@ if (requires({ PostgreSQL: POSTGRES_BIN, psql: PSQL })) {
     ]);
   });
 
+  test.serial('psql lists no objects of the kinds that Jaguar lacks', async (t) => {
+    await assertSame(t, ['\\df+', '\\ddp', '\\drds', '\\des', '\\det', '\\dy', '\\dX', '\\dRs']);
+  });
+
+  test.serial('psql shows the tablespace, and the settings that a session has changed', async (t) => {
+    t.regex(await psql(server.connection, '\\db+', '-t'), /^pg_default\|admin\|\|\|\|\d+ \w+\|$/);
+    const changed = await psql(server.connection, '\\dconfig+', '-t', '-c', 'set stale_reads = on');
+    t.regex(changed, /^stale_reads\|on\|bool\|user\|$/m);
+    t.notRegex(changed, /hold_portals|server_version/);
+  });
+
+  test.serial("psql's completion of settings finds those that can be set, and time zones", async (t) => {
+    await assertSame(t, [
+      "select lower(name), vartype from pg_settings where context in ('user', 'superuser') and name ~ '^(server_|standard_|application_)' order by 1",
+      "select val from (select name, unnest(enumvals) as val from pg_settings) s where name = 'search_path'",
+      "select name from pg_catalog.pg_timezone_names() where lower(name) like 'europe/pa%' or name = 'UTC' order by 1",
+    ]);
+  });
+
   test.serial('information_schema holds what it holds in PostgreSQL', async (t) => {
     const inPublic = (view, rest = '') =>
       `select * from information_schema.${view} where table_schema = 'public' ${rest}`;
