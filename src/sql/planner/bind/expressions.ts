@@ -51,6 +51,9 @@ function bindNode(node: ast.Expression, scope: Scope): Expression {
     case 'unary':
       return resolver.operator(node.operator, [bindExpression(node.operand, scope)]);
     case 'binary':
+      if (node.left.kind === 'row' && node.left.items.length > 1 && node.right.kind === 'scalarSubquery') {
+        throw notSupported('comparing a row with a subquery', { hint: 'Use "in", or "any" before the subquery.' });
+      }
       return compareRows(resolver, node.operator, bindRow(node.left, scope), bindRow(node.right, scope));
     case 'and':
     case 'or': {

@@ -76,7 +76,9 @@ function joinUsing(
       const type = resolver.commonType([a.type, b.type], 'JOIN/USING');
       const [fromLeft, fromRight] = [a, b].map((value) => resolver.cast(value, type, 'implicit'));
       const either = (): Expression => resolver.call('coalesce', [fromLeft, fromRight]);
-      const value = join.type === 'full' ? either() : join.type === 'right' ? fromRight : fromLeft;
+      // As in PostgreSQL, an inner join takes the side that needs no cast, which shows in the scale of a numeric.
+      const takesRight = join.type === 'right' || (join.type === 'inner' && fromLeft !== a && fromRight === b);
+      const value = join.type === 'full' ? either() : takesRight ? fromRight : fromLeft;
       return { value, equality: resolver.compare('=', a, b) };
     });
   });
