@@ -1,6 +1,7 @@
 import { BOOLEAN } from '../../../types/data-type.js';
 import { notSupported, SqlError, SqlState } from '../../../types/sql-error.js';
 import { constant, type Expression, not, TRUE } from '../../expressions/expression.js';
+import { foldConstants } from '../../expressions/fold.js';
 import type * as ast from '../../parser/ast.js';
 import type { OrderTerm, Relation } from '../logical/relation.js';
 import { subquery } from '../logical/subquery.js';
@@ -13,12 +14,32 @@ import { nestedScope, type Scope } from './scope.js';
 export function bindSubquery(node: ast.Subquery, scope: Scope): Expression {
   const { numbering, subqueryNames } = scope.binder;
   const { relation, outputs } = bindNested(node.query, scope);
-  if (node.kind === 'exists') return subquery(numbering, 'exists', BOOLEAN, { relation, output: TRUE });
+  if (node.kind === 'exists')
+    return subquery(numbering, 'exists', BOOLEAN, { relation: sourceOfRows(relation), output: TRUE });
   if (outputs.length !== 1) throw new SqlError(SqlState.syntaxError, 'subquery must return only one column');
   const [{ name, value }] = outputs;
   if (node.kind === 'arraySubquery') return gatherIntoArray(relation, value, scope);
   subqueryNames.set(node, name);
   return subquery(numbering, 'scalar', value.type, { relation, output: value });
+}
+
+/** Without the last steps that cannot change whether there is a row, which would keep EXISTS from being a join. */
+function sourceOfRows(relation: Relation): Relation {
+  switch (relation.kind) {
+    case 'sort':
+    case 'extend':
+    case 'rank':
+      return sourceOfRows(relation.input);
+    case 'aggregate':
+      return relation.groups.length > 0 ? sourceOfRows(relation.input) : relation;
+    case 'limit': {
+      const count = relation.count && foldConstants(relation.count);
+      const keepsFirst = relation.offset === null && count?.kind === 'constant' && Number(count.stored ?? 1) > 0;
+      return keepsFirst ? sourceOfRows(relation.input) : relation;
+    }
+    default:
+      return relation;
+  }
 }
 
 function gatherIntoArray(input: Relation, value: Expression, { binder }: Scope): Expression {

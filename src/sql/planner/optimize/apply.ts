@@ -1,7 +1,7 @@
 import { isRowIndependent } from '../../expressions/analysis.js';
 import type { Expression } from '../../expressions/expression.js';
 import type { Definition, Relation } from '../logical/relation.js';
-import { mapExpressions, substitute } from '../logical/traverse.js';
+import { columnsDefined, mapExpressions, outerColumnsOf, substitute } from '../logical/traverse.js';
 import type { ApplyPlan } from '../plan.js';
 import { COST } from './costs.js';
 import type { Optimizer } from './optimizer.js';
@@ -47,4 +47,25 @@ export function applyForEachRow(optimizer: Optimizer, rows: Stream, application:
     ordering: type === 'scalar' ? ordering : { ...ordering, isTotal: false },
     cost: stream.cost + input.estimatedRows * COST.apply,
   };
+}
+
+/** Joins the rows with a relation that reads their columns, and adds those of its own that are `wanted`. */
+export function joinForEachRow(
+  optimizer: Optimizer,
+  rows: Stream,
+  type: 'inner' | 'left',
+  relation: Relation,
+  wanted: ReadonlySet<number>,
+): Stream {
+  const { numbering } = optimizer;
+  const formals = outerColumnsOf(relation);
+  const results = [...columnsDefined(relation)].filter((index) => wanted.has(index)).map((i) => numbering.column(i));
+  return applyForEachRow(optimizer, rows, {
+    type,
+    relation,
+    formals,
+    actuals: formals.map((index) => numbering.column(index)),
+    results: results.map((column) => ({ column, value: column })),
+    guard: null,
+  });
 }

@@ -2,7 +2,17 @@
 
 import { BOOLEAN } from '../../../types/data-type.js';
 import { isPartial } from '../../expressions/analysis.js';
-import { and, type ColumnReference, constant, type Expression, isNull } from '../../expressions/expression.js';
+import {
+  and,
+  type ColumnReference,
+  constant,
+  type Expression,
+  FALSE,
+  isNull,
+  not,
+  or,
+  TRUE,
+} from '../../expressions/expression.js';
 import { type AggregateRelation, type Definition, extended, filtered, type Relation } from '../logical/relation.js';
 import { instantiate, type Subquery } from '../logical/subquery.js';
 import {
@@ -98,17 +108,55 @@ export function joinExists(
   return joinSeparated(optimizer, stream, separated, type, [], mark);
 }
 
-/** `x = any (select …)` where null is not as good as false. */
+/** `x = any (select …)` where null is not as good as false. The value may hold a simpler subquery. */
 export function joinIn(optimizer: Optimizer, stream: Stream, node: Subquery, guards: Guards): WithValue | undefined {
   const { relation, output } = instantiate(node, node.args);
   // A join runs the subquery even if no row passes the guards.
   if (guards.length > 0 && [output, ...expressionsOf(relation)].some(isPartial)) return undefined;
   const outer = columnsRead(node.args);
   if (expressionsOf(relation).some((each) => readsAny(each, outer))) return undefined;
-  const conditions = splitJoinConditions(optimizer, [output], columnsDefined(relation));
-  if (conditions.pairs.length === 0) return undefined;
+  const conditions = splitJoinConditions(optimizer, conjuncts(output), columnsDefined(relation));
+  if (conditions.pairs.length === 0 || conditions.others.length > 0) return undefined;
+  if (conditions.pairs.length > 1) return joinRowIn(optimizer, stream, node, { relation, ...conditions });
   const mark = optimizer.numbering.newColumn(BOOLEAN);
   return { stream: joinSeparated(optimizer, stream, { relation, ...conditions }, 'in', [], mark), value: mark };
+}
+
+/**
+ * `(a, b) in (select …)` is null if no row is equal and some row would be but for nulls. A second join tries the rows
+ * of the subquery that have a null, which leaves a search of the rest only for an operand that has one.
+ */
+function joinRowIn(optimizer: Optimizer, stream: Stream, node: Subquery, separated: Separated): WithValue {
+  const { numbering, resolver } = optimizer;
+  const { pairs } = separated;
+  const [isEqual, meetsNull] = [numbering.newColumn(BOOLEAN), numbering.newColumn(BOOLEAN)];
+  const { input, keys } = withRightKeys(optimizer, separated);
+  const groups = [...new Map(keys.map((key) => [key.index, key])).values()];
+  const withNulls: Separated = {
+    relation: { kind: 'aggregate', input: filtered(input, or(keys.map(isNull))), groups, aggregates: [] },
+    pairs: [],
+    others: [isNull(and(pairs.map(({ left }, i) => resolver.compare('=', left, keys[i]))))],
+  };
+  const matched = joinSeparated(optimizer, stream, separated, 'exists', [], isEqual);
+  const search: Subquery = { ...node, form: 'exists', output: isNull(node.output) };
+  const hasNull = or(pairs.map(({ left }) => isNull(left)));
+  const unknown = constant(BOOLEAN, null);
+  const args = [isEqual, TRUE, meetsNull, unknown, not(hasNull), FALSE, search, unknown, FALSE];
+  return {
+    stream: joinSeparated(optimizer, matched, withNulls, 'exists', [], meetsNull),
+    value: { kind: 'case', type: BOOLEAN, args },
+  };
+}
+
+/** The relation with the right side of each pair as a column. */
+function withRightKeys(
+  { numbering }: Optimizer,
+  { relation, pairs }: Separated,
+): { input: Relation; keys: ColumnReference[] } {
+  const definitions: Definition[] = [];
+  const inputs = columnsDefined(relation);
+  const keys = pairs.map(({ right }) => numbering.columnFor(right, definitions, inputs));
+  return { input: extended(relation, definitions), keys };
 }
 
 export function joinScalar(optimizer: Optimizer, stream: Stream, node: Subquery): WithValue | undefined {
@@ -149,15 +197,8 @@ function joinGroups(
   if (separated === undefined || separated.pairs.length === 0 || separated.others.length > 0) return undefined;
   if (prefersSeeking(optimizer, stream, separated)) return undefined;
 
-  const definitions: Definition[] = [];
-  const inputs = columnsDefined(separated.relation);
-  const keys = separated.pairs.map(({ right }) => optimizer.numbering.columnFor(right, definitions, inputs));
-  const relation: Relation = {
-    kind: 'aggregate',
-    input: extended(separated.relation, definitions),
-    groups: keys,
-    aggregates,
-  };
+  const { input: keyed, keys } = withRightKeys(optimizer, separated);
+  const relation: Relation = { kind: 'aggregate', input: keyed, groups: keys, aggregates };
   const pairs = separated.pairs.map(({ left }, i) => ({ left, right: keys[i] }));
   const joined = joinSeparated(optimizer, stream, { relation, pairs, others: [] }, 'left', [...columnsRead([value])]);
   // A row with no group gets nulls, which is right for every aggregate but a count.

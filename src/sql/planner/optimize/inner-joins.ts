@@ -10,10 +10,12 @@ import { buildJoin } from './join-plans.js';
 import type { Optimizer } from './optimizer.js';
 import { type Demand, hasNoRows, noRows, type Stream } from './stream.js';
 import { applyConditions } from './subqueries.js';
+import { withSubqueriesAsKeys } from './subquery-keys.js';
 import { readTable } from './table-plans.js';
 
 export function planInnerJoins(optimizer: Optimizer, root: Relation, demand: Demand): Stream {
-  const parts = withSubqueriesAsInputs(optimizer, flattenJoins(optimizer, root, demand.conditions));
+  const written = flattenJoins(optimizer, root, demand.conditions);
+  const parts = withSubqueriesAsKeys(optimizer, withSubqueriesAsInputs(optimizer, written));
   if (isContradiction(parts.conditions)) return nothingOf(optimizer, root, demand);
   const graph = joinGraphOf(optimizer, parts, demand);
   if (graph.inputs.some((input) => input.table === undefined && hasNoRows(input.stream()))) {

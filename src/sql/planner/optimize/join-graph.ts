@@ -79,14 +79,17 @@ export function flattenJoins(optimizer: Optimizer, root: Relation, above: readon
   return { relations, conditions, style };
 }
 
-export function joinGraphOf(optimizer: Optimizer, parts: JoinParts, demand: Demand): JoinGraph {
-  const { relations, style } = parts;
+/** Gives a function that tells which of the relations an expression reads, by their positions. */
+export function inputFinder(relations: readonly Relation[]): (expression: Expression) => number[] {
   const owners = new Map(
     relations.flatMap((each, input) => [...columnsDefined(each)].map((column) => [column, input])),
   );
-  const inputsRead = (condition: Expression): number[] => [
-    ...new Set([...columnsRead([condition])].flatMap((column) => owners.get(column) ?? [])),
-  ];
+  return (expression) => [...new Set([...columnsRead([expression])].flatMap((column) => owners.get(column) ?? []))];
+}
+
+export function joinGraphOf(optimizer: Optimizer, parts: JoinParts, demand: Demand): JoinGraph {
+  const { relations, style } = parts;
+  const inputsRead = inputFinder(relations);
   const local: Expression[][] = relations.map(() => []);
   const links: Link[] = [];
   const equalities: [ColumnReference, ColumnReference][] = [];
@@ -99,7 +102,7 @@ export function joinGraphOf(optimizer: Optimizer, parts: JoinParts, demand: Dema
   }
 
   const equalColumns = connectedSets(equalities).map((columns) => {
-    const members = columns.map((column) => ({ column, input: owners.get(column.index) ?? 0 }));
+    const members = columns.map((column) => ({ column, input: inputsRead(column)[0] ?? 0 }));
     return spreadConditions(optimizer, members, local);
   });
   const wanted = columnsRead(

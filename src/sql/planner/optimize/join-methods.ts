@@ -2,16 +2,18 @@
 
 import type { Index } from '../../../engine/catalog/schema.js';
 import { TreeLayout } from '../../../engine/catalog/tree-layout.js';
+import { type Expression, parameter, rewrite } from '../../expressions/expression.js';
 import type { JoinStyle } from '../logical/relation.js';
 import type { JoinType } from '../plan.js';
-import { areInterchangeable } from './conditions.js';
+import { areInterchangeable, isPlain } from './conditions.js';
 import { COST } from './costs.js';
 import { isKeyOf, type JoinInput } from './join-input.js';
 import { columnPairsOf, type KeyPair } from './join-keys.js';
 import type { Optimizer } from './optimizer.js';
 import { type Ordering, satisfies, UNORDERED, withEqualColumns } from './ordering.js';
 import { distinctValuesAmong } from './selectivity.js';
-import type { TableAccess } from './table-access.js';
+import { ALL_ROWS } from './stream.js';
+import { TableAccess } from './table-access.js';
 
 export interface JoinRequest {
   readonly type: JoinType;
@@ -19,6 +21,7 @@ export interface JoinRequest {
   readonly leftOrdering: Ordering;
   readonly right: JoinInput;
   readonly pairs: readonly KeyPair[];
+  readonly others: readonly Expression[];
   readonly style?: JoinStyle;
   /** Whether to choose, if at all possible, a method that keeps the order of the left side. */
   readonly keepsOrder?: boolean;
@@ -32,6 +35,8 @@ export type JoinMethod = { readonly cost: number; readonly ordering: Ordering } 
       readonly index: Index | undefined;
       readonly keys: readonly KeyPair[];
     }
+  /** The table is read anew for each left row, within the key ranges that the row leaves. */
+  | { readonly kind: 'ranges'; readonly table: TableAccess }
   /** When `swapped`, the table is built of the left side. */
   | { readonly kind: 'hash'; readonly swapped: boolean; readonly fits: boolean }
 );
@@ -45,6 +50,10 @@ export function chooseJoinMethod(optimizer: Optimizer, request: JoinRequest): Jo
   const hash = hashMethod(optimizer, request);
   const { table } = right;
   if (table === undefined || type === 'full' || type === 'in') return hash;
+  if (request.pairs.length === 0) {
+    const ranges = rangesMethod(optimizer, request, table);
+    return ranges !== undefined && ranges.cost < hash.cost ? ranges : hash;
+  }
   const lookup = cheapestOf(table.trees.flatMap((index) => lookupMethod(request, table, index) ?? []));
   const merge = mergeMethod(request, table);
   if (style === 'star' && lookup !== undefined && hash.fits) {
@@ -111,6 +120,26 @@ function lookupMethod(request: JoinRequest, table: TableAccess, index: Index | u
     columnPairsOf(keys).map(([, column]) => column),
   );
   return { kind: 'lookup', table, index, keys, cost, ordering: orderingAfter(request, matchesOnce) };
+}
+
+/** For conditions such as `between` and `or`, which give no key to look up but may still narrow a tree. */
+function rangesMethod(optimizer: Optimizer, request: JoinRequest, table: TableAccess): JoinMethod | undefined {
+  const { type, leftRows, right, others } = request;
+  if ((type !== 'inner' && type !== 'left') || others.length === 0 || !others.every(isPlain)) return undefined;
+  const asForOneRow = (condition: Expression): Expression =>
+    rewrite(condition, (node) =>
+      node.kind === 'column' && !right.columns.has(node.index) ? parameter(node.type, 0) : undefined,
+    );
+  const narrowed = new TableAccess(
+    optimizer,
+    table.relation,
+    [...table.conditions, ...others.map(asForOneRow)],
+    table.wanted,
+  );
+  const { startCost, runCost, rowsRead } = narrowed.cheapestPath([], ALL_ROWS);
+  if (rowsRead >= table.cheapestPath([], ALL_ROWS).rowsRead) return undefined;
+  const cost = leftRows * (COST.apply + startCost + runCost);
+  return { kind: 'ranges', table, cost, ordering: orderingAfter(request, false) };
 }
 
 /** A key column that the table's own conditions fix can take part in a lookup too. */

@@ -201,6 +201,7 @@ class GreedySearch {
       leftOrdering: prefix.ordering,
       right,
       pairs,
+      others,
       style,
       keepsOrder,
     } as const;

@@ -1,10 +1,12 @@
 // The plan nodes for a chosen method of joining.
 
 import { isParallelSafe } from '../../expressions/analysis.js';
-import type { ColumnReference, Expression } from '../../expressions/expression.js';
+import { and, type ColumnReference, type Expression } from '../../expressions/expression.js';
+import { filtered } from '../logical/relation.js';
 import { columnsRead, readsOnly } from '../logical/traverse.js';
 import type { JoinNode, JoinType, Plan } from '../plan.js';
 import { treePath } from './access-paths.js';
+import { joinForEachRow } from './apply.js';
 import { partition } from './conditions.js';
 import { COST } from './costs.js';
 import { distinctValuesOf, type JoinInput } from './join-input.js';
@@ -13,6 +15,7 @@ import { chooseJoinMethod, type JoinMethod } from './join-methods.js';
 import type { Optimizer } from './optimizer.js';
 import { selectivityOfAll } from './selectivity.js';
 import { extend, filter, lowerAll, nodeOf, positionOf, type Stream, typesOf, withColumns } from './stream.js';
+import type { TableAccess } from './table-access.js';
 import { fetchRest, readTree } from './table-plans.js';
 
 export interface Join extends JoinConditions {
@@ -33,7 +36,15 @@ interface ChosenJoin extends Join {
 export function joinStream(optimizer: Optimizer, left: Stream, join: Join, keepsOrder = false): Stream {
   const { type, right, pairs, others } = join;
   const leftRows = left.plan.estimatedRows;
-  const method = chooseJoinMethod(optimizer, { type, leftRows, leftOrdering: left.ordering, right, pairs, keepsOrder });
+  const method = chooseJoinMethod(optimizer, {
+    type,
+    leftRows,
+    leftOrdering: left.ordering,
+    right,
+    pairs,
+    others,
+    keepsOrder,
+  });
   const values = pairs.map((pair) => pair.right);
   const matches = (right.rows / distinctValuesOf(right, values)) * selectivityOfAll(others);
   return buildJoin(optimizer, left, { ...join, method, rows: leftRows * growthOf(type, matches) });
@@ -48,7 +59,14 @@ function growthOf(type: JoinType, matches: number): number {
 
 export function buildJoin(optimizer: Optimizer, left: Stream, join: ChosenJoin): Stream {
   const { method } = join;
+  if (method.kind === 'ranges') return rangesJoin(optimizer, left, join, method.table);
   return method.kind === 'hash' ? hashJoin(optimizer, left, join, method) : treeJoin(optimizer, left, join, method);
+}
+
+function rangesJoin(optimizer: Optimizer, left: Stream, join: ChosenJoin, table: TableAccess): Stream {
+  const relation = filtered(table.relation, and([...table.conditions, ...join.others]));
+  const joined = joinForEachRow(optimizer, left, join.type === 'left' ? 'left' : 'inner', relation, join.kept);
+  return { ...joined, cost: costAfter(left, join) };
 }
 
 function hashJoin(
@@ -92,7 +110,7 @@ function treeJoin(
   optimizer: Optimizer,
   leftStream: Stream,
   join: ChosenJoin,
-  method: Exclude<JoinMethod, { kind: 'hash' }>,
+  method: Extract<JoinMethod, { kind: 'merge' | 'lookup' }>,
 ): Stream {
   const { table, keys, ordering } = method;
   const isMerge = method.kind === 'merge';

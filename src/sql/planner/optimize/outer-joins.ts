@@ -5,7 +5,7 @@ import { and, type Expression } from '../../expressions/expression.js';
 import { filtered, type JoinRelation } from '../logical/relation.js';
 import { hasSubquery } from '../logical/subquery.js';
 import { columnsDefined, columnsRead, outerColumnsOf, readsOnly } from '../logical/traverse.js';
-import { applyForEachRow } from './apply.js';
+import { joinForEachRow } from './apply.js';
 import { conjuncts, equatedColumns, factored, isPlain, partition, transferred } from './conditions.js';
 import { joinInputOf } from './join-input.js';
 import { splitJoinConditions } from './join-keys.js';
@@ -61,19 +61,8 @@ function conditionsAcross(
 }
 
 function planLateral(optimizer: Optimizer, join: JoinRelation, demand: Demand): Stream {
-  const { numbering } = optimizer;
   const relation = conjuncts(join.condition).length === 0 ? join.right : filtered(join.right, join.condition);
   const formals = outerColumnsOf(relation);
   const left = planRelation(optimizer, join.left, { ...demand, columns: new Set([...demand.columns, ...formals]) });
-  const results = [...columnsDefined(relation)]
-    .filter((index) => demand.columns.has(index))
-    .map((i) => numbering.column(i));
-  return applyForEachRow(optimizer, left, {
-    type: join.type === 'inner' ? 'inner' : 'left',
-    relation,
-    formals,
-    actuals: formals.map((index) => numbering.column(index)),
-    results: results.map((column) => ({ column, value: column })),
-    guard: null,
-  });
+  return joinForEachRow(optimizer, left, join.type === 'inner' ? 'inner' : 'left', relation, demand.columns);
 }

@@ -31,7 +31,7 @@ export function attachSubqueries(
       node.form === 'any' ? joinIn(optimizer, stream, node, guards) : attach(optimizer, stream, node, guards);
     if (joined === undefined) return expandAny(node, (exists) => replace(exists, guards));
     stream = joined.stream;
-    return joined.value;
+    return replaceSubqueries(joined.value, guards, replace);
   };
   const values = expressions.map((expression) => replaceSubqueries(expression, [], replace));
   return { stream, values };

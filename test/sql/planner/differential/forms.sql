@@ -174,6 +174,16 @@ update a set n = 1, n = 2
 update a set n = max(n)
 delete from a returning count(*)
 
+-- Subqueries that become joins
+select id, exists (select distinct s from b where a_id = a.id order by 1 limit 1), exists (select 1 from b where a_id = a.id limit 0) from a
+select id, exists (select 1 from b where a_id = a.id limit 1 offset 1), exists (select count(*) from b where a_id = a.id limit 1) from a
+select id from a where not exists (select max(x) from b where a_id = a.id group by s having count(x) = 0 limit null)
+select p, q, (p, q) in (values (1, 1), (2, null), (null, 3)), (p, q) not in (values (1, 1), (2, 2)) from unnest('{1,2,3,null}'::int[]) p, unnest('{1,2,3,null}'::int[]) q
+select p, (p, p) in (select n, n from a), (p, 'x') in (select n, s from a), (p, p) in (select n, n from e) from unnest('{0,1,10,null}'::int[]) p
+select * from a join b on b.id = (select max(id) from b where a_id = a.id)
+select * from a, b where (select min(id) from b where a_id = a.id) = (select min(id) from a where id >= b.id) and b.id < 5
+select n::text from (values (1)) p (n) join (values (1.00)) q (n) using (n)
+
 -- Numbers that a double cannot stand in for
 select 7.038531e-26::real, 16777217.0000000001::real, 9007199791611905::real, (-1152921573326323713)::real, 16777217::real
 select power(1::numeric, 1e400), power(-1::numeric, 1e400 + 1), power(1, 0.5 - 1e400), power(0.5, 1e400), power(2, -1e400)

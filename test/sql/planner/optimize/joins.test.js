@@ -132,6 +132,44 @@ test.serial(
   ['Subquery Once for $1', 'Aggregate', 'Table Scan on lines', 'Key Range Scan on orders'],
 );
 
+test.serial(
+  'EXISTS is a join in spite of a limit, an order or DISTINCT',
+  joinsBy,
+  'select * from products p where exists (select distinct amount + 1 from orders where product = p.product order by 1 limit 1)',
+  ['Hash Semi Join'],
+);
+
+test.serial('NOT IN of several columns searches row by row only for an operand with a null', async (t) => {
+  const query = 'select count(*) from orders where (nullif(product, id), id) not in (select quantity, id from lines)';
+  t.regex(await shop.explain(`analyze ${query}`), /Limit .*runs=49\b/);
+});
+
+test.serial('a subquery that is all that connects two tables is computed before they are joined', async (t) => {
+  const query = `select count(*), min(o.id) from customers c
+    join orders o on o.id = (select max(id) from orders where customer = c.customer)`;
+  t.false((await shop.shape(query)).includes('Nested Loop Join'));
+  t.deepEqual(await shop.rows(query), [['2000', '18001']]);
+});
+
+test.serial('a join by BETWEEN or OR reads only the key ranges that each row leaves', async (t) => {
+  const answers = {
+    'join orders o on o.id between p.product * 10 and p.product * 10 + 2': ['149', '149'],
+    'left join orders o on o.id in (p.product - 40, p.product - 45) and o.id <> 9': ['53', '12'],
+    "left join orders o on o.id = p.product or o.note = 'note ' || p.product * 2": ['99', '98'],
+  };
+  for (const [join, answer] of Object.entries(answers)) {
+    const query = `select count(*), count(o.amount) from products p ${join}`;
+    t.notRegex(await shop.explain(query), /Nested Loop|Table Scan on orders/);
+    t.deepEqual(await shop.rows(query), [answer]);
+  }
+});
+test.serial(
+  'a small table is still tested pair by pair',
+  joinsBy,
+  'select * from products a join products b on b.product between a.product and a.product + 1',
+  ['Nested Loop Join'],
+);
+
 test.serial('a subquery joined after a limit leaves the rows in order', async (t) => {
   const query =
     'select product, (select count(*) from lines where quantity = product) from products order by title limit 3';
