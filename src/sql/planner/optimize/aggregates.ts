@@ -11,6 +11,7 @@ import { columnsRead, expressionsOfAggregate, mapAggregate, readsOnly } from '..
 import type { Aggregation, Plan } from '../plan.js';
 import { isPlain } from './conditions.js';
 import { COST } from './costs.js';
+import { conditionsOf, type Guards, onlyWhere, withGuard } from './guards.js';
 import { leadsTree } from './in-subqueries.js';
 import type { Optimizer } from './optimizer.js';
 import { isGroupedBy, isUniqueOn, SINGLE_ROW, UNORDERED } from './ordering.js';
@@ -90,19 +91,23 @@ function aggregate(
 
   let stream = rows;
   const aggregates = definitions.map((definition): Aggregation => {
-    const { call, distinct, orderBy } = mapAggregate(definition, (expression) => {
-      const attached = attachSubqueries(optimizer, stream, [expression]);
+    const attach = (expression: Expression, guards?: Guards): Expression => {
+      const attached = attachSubqueries(optimizer, stream, [expression], guards);
       stream = attached.stream;
       return attached.values[0];
-    });
+    };
+    const filter = definition.call.filter && attach(definition.call.filter);
+    const guards = withGuard([], filter, false);
+    const unfiltered = { ...definition, call: { ...definition.call, filter: undefined } };
+    const { call, distinct, orderBy } = mapAggregate(unfiltered, (expression) => attach(expression, guards));
     const sortable = withColumns(
       optimizer,
       stream,
-      orderBy.map(({ value }) => value),
+      orderBy.map(({ value }) => onlyWhere(conditionsOf(guards), value)),
     );
     stream = sortable.stream;
     return {
-      call,
+      call: { ...call, filter },
       distinct,
       orderBy: orderBy.map(({ descending, nullsFirst }, i) => ({
         column: sortable.columns[i].index,

@@ -25,12 +25,13 @@ import {
 } from '../logical/traverse.js';
 import { conjuncts, isPlain, partition } from './conditions.js';
 import { COST } from './costs.js';
+import { conditionsOf, type Guards } from './guards.js';
 import { leadsTree, tableUnder } from './in-subqueries.js';
 import { joinInputOf } from './join-input.js';
 import { type JoinConditions, splitJoinConditions } from './join-keys.js';
 import { type Join, joinStream } from './join-plans.js';
 import type { Optimizer } from './optimizer.js';
-import { type Guards, prepare } from './prepare.js';
+import { prepare } from './prepare.js';
 import type { Stream } from './stream.js';
 
 export interface WithValue {
@@ -43,7 +44,7 @@ interface Separated extends JoinConditions {
   readonly relation: Relation;
 }
 
-function separate(optimizer: Optimizer, correlated: Relation, node: Subquery): Separated | undefined {
+function separate(optimizer: Optimizer, correlated: Relation, node: Subquery, guards: Guards): Separated | undefined {
   const outer = columnsRead(node.args);
   const lifted: Expression[] = [];
   const withoutOuter = (condition: Expression): Expression => {
@@ -62,7 +63,12 @@ function separate(optimizer: Optimizer, correlated: Relation, node: Subquery): S
   const relation = lift(correlated);
   if (!lifted.every(isPlain) || expressionsOf(relation).some((each) => readsAny(each, outer))) return undefined;
   const conditions = lifted.flatMap((condition) => conjuncts(prepare(optimizer, condition)));
-  return { relation, ...splitJoinConditions(optimizer, conditions, columnsDefined(relation)) };
+  return { relation, ...splitJoinConditions(optimizer, conditions, columnsDefined(relation), conditionsOf(guards)) };
+}
+
+/** A join runs the subquery even if no row takes the branch that it is in. */
+function mayFailUnasked({ relation, output }: Subquery, guards: Guards): boolean {
+  return guards.some(({ isBranch }) => isBranch) && [output, ...expressionsOf(relation)].some(isPartial);
 }
 
 function joinSeparated(
@@ -97,10 +103,12 @@ export function joinExists(
   node: Subquery,
   type: 'semi' | 'anti' | 'exists',
   mark?: ColumnReference,
+  guards: Guards = [],
 ): Stream | undefined {
+  if (mayFailUnasked(node, guards)) return undefined;
   const { relation, output } = instantiate(node, node.args);
   const isDistinct = relation.kind === 'aggregate' && relation.groups.length > 0 && relation.aggregates.length === 0;
-  const separated = separate(optimizer, filtered(isDistinct ? relation.input : relation, output), node);
+  const separated = separate(optimizer, filtered(isDistinct ? relation.input : relation, output), node, guards);
   if (separated === undefined) return undefined;
   // With no equality a join compares every pair, where a scan for each row could seek.
   const isSlowLoop = separated.pairs.length === 0 && (seekableRows(optimizer, separated) ?? 0) > COST.apply;
@@ -110,9 +118,8 @@ export function joinExists(
 
 /** `x = any (select …)` where null is not as good as false. The value may hold a simpler subquery. */
 export function joinIn(optimizer: Optimizer, stream: Stream, node: Subquery, guards: Guards): WithValue | undefined {
+  if (mayFailUnasked(node, guards)) return undefined;
   const { relation, output } = instantiate(node, node.args);
-  // A join runs the subquery even if no row passes the guards.
-  if (guards.length > 0 && [output, ...expressionsOf(relation)].some(isPartial)) return undefined;
   const outer = columnsRead(node.args);
   if (expressionsOf(relation).some((each) => readsAny(each, outer))) return undefined;
   const conditions = splitJoinConditions(optimizer, conjuncts(output), columnsDefined(relation));
@@ -159,14 +166,19 @@ function withRightKeys(
   return { input: extended(relation, definitions), keys };
 }
 
-export function joinScalar(optimizer: Optimizer, stream: Stream, node: Subquery): WithValue | undefined {
+export function joinScalar(
+  optimizer: Optimizer,
+  stream: Stream,
+  node: Subquery,
+  guards: Guards,
+): WithValue | undefined {
   const { relation, output } = instantiate(node, node.args);
   // A join computes the relation for keys that no outer row has, where it must not fail.
   if (!isPlain(output) || expressionsOf(relation).some(isPartial)) return undefined;
   const value = prepare(optimizer, output);
-  if (relation.kind === 'aggregate') return joinGroups(optimizer, stream, node, relation, value);
+  if (relation.kind === 'aggregate') return joinGroups(optimizer, stream, node, relation, value, guards);
   const table = tableUnder(relation);
-  const separated = table && separate(optimizer, relation, node);
+  const separated = table && separate(optimizer, relation, node, guards);
   if (table === undefined || separated === undefined) return undefined;
 
   // Matching a whole key finds at most one row, so a left join cannot hide a second one.
@@ -188,12 +200,13 @@ function joinGroups(
   node: Subquery,
   { input, groups, aggregates }: AggregateRelation,
   value: Expression,
+  guards: Guards,
 ): WithValue | undefined {
   const outer = columnsRead(node.args);
   if (groups.length > 0 || aggregates.flatMap(expressionsOfAggregate).some((each) => readsAny(each, outer))) {
     return undefined;
   }
-  const separated = separate(optimizer, input, node);
+  const separated = separate(optimizer, input, node, guards);
   if (separated === undefined || separated.pairs.length === 0 || separated.others.length > 0) return undefined;
   if (prefersSeeking(optimizer, stream, separated)) return undefined;
 

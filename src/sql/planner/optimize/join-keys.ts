@@ -1,7 +1,9 @@
-import type { Expression } from '../../expressions/expression.js';
+import { BOOLEAN } from '../../../types/data-type.js';
+import { and, type Expression, TRUE } from '../../expressions/expression.js';
 import { orderedColumnOf } from '../../expressions/key-bounds.js';
 import { readsAny, readsOnly } from '../logical/traverse.js';
 import { areInterchangeable, isPlain } from './conditions.js';
+import { onlyWhere } from './guards.js';
 import type { Optimizer } from './optimizer.js';
 
 /** Two values that a join must find equal, one from each side. Their types have the same keys. */
@@ -15,20 +17,34 @@ export interface JoinConditions {
   readonly others: readonly Expression[];
 }
 
-/** Sets apart the equalities between a value of the right side alone and a value that does not involve it. */
+/**
+ * Sets apart the equalities between a value of the right side alone and a value that does not involve it. Keys are
+ * computed first, so each is guarded by the earlier conditions on its side. Left rows that fail `guards` may match or not.
+ */
 export function splitJoinConditions(
   optimizer: Optimizer,
   conditions: readonly Expression[],
   rightColumns: ReadonlySet<number>,
+  guards: readonly Expression[] = [],
 ): JoinConditions {
   const pairs: KeyPair[] = [];
   const others: Expression[] = [];
+  const ofLeft = [...guards];
+  const ofRight: Expression[] = [];
   for (const condition of conditions) {
     const pair = keyPairOf(optimizer, condition, rightColumns);
-    if (pair === undefined) others.push(condition);
-    else pairs.push(pair);
+    if (pair !== undefined) {
+      pairs.push({ left: onlyWhere(ofLeft, pair.left), right: onlyWhere(ofRight, pair.right) });
+      continue;
+    }
+    others.push(condition);
+    if (!isPlain(condition)) continue;
+    if (!readsAny(condition, rightColumns)) ofLeft.push(condition);
+    else if (readsOnly(condition, rightColumns)) ofRight.push(condition);
   }
-  return { pairs, others };
+  if (guards.length === 0 || others.length === 0) return { pairs, others };
+  // Letting such a row match ends the search for it at its first pair.
+  return { pairs, others: [{ kind: 'case', type: BOOLEAN, args: [and(guards), and(others), TRUE] }] };
 }
 
 function keyPairOf(

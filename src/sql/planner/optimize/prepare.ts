@@ -1,17 +1,15 @@
 // Readies an expression for planning: folds it, and turns the subqueries that depend on no row into parameters.
 
 import { BIGINT, BOOLEAN } from '../../../types/data-type.js';
-import { isRowIndependent, isVolatile } from '../../expressions/analysis.js';
+import { isRowIndependent } from '../../expressions/analysis.js';
 import { and, constant, type Expression, FALSE, isNull, not, TRUE } from '../../expressions/expression.js';
 import { foldConstants } from '../../expressions/fold.js';
 import { filtered, type Relation } from '../logical/relation.js';
 import { hasSubquery, instantiate, isSubquery, type Subquery, type SubqueryBody } from '../logical/subquery.js';
 import { conjuncts } from './conditions.js';
+import { conditionsOf, type Guards, guardsOfNext } from './guards.js';
 import type { Optimizer } from './optimizer.js';
 import { planValues } from './plan-relation.js';
-
-/** The conditions under which a part of an expression is evaluated at all. */
-export type Guards = readonly Expression[];
 
 export function prepare(optimizer: Optimizer, expression: Expression): Expression {
   if (expression.args.length === 0 && !isSubquery(expression)) return expression;
@@ -54,7 +52,9 @@ export function firstRowOf(input: Relation): Relation {
 function precomputed(optimizer: Optimizer, node: Subquery, guards: Guards): Expression {
   if (!node.args.every((arg) => isRowIndependent(arg) && !hasSubquery(arg))) return node;
   if (node.form === 'any') return expandAny(node, (exists) => precomputed(optimizer, exists, guards));
-  const known = guards.filter((guard) => isRowIndependent(guard) && !hasSubquery(guard));
+  const known = conditionsOf(guards.filter(({ isBranch }) => isBranch)).filter(
+    (guard) => isRowIndependent(guard) && !hasSubquery(guard),
+  );
   const body = instantiate(node, node.args);
   const { relation, output } = node.form === 'exists' ? firstMatch(body) : body;
   const guarded = known.length === 0 ? relation : filtered(relation, and(known));
@@ -72,19 +72,8 @@ export function replaceSubqueries(
   if (!hasSubquery(expression)) return expression;
   const args: Expression[] = [];
   for (const arg of expression.args) {
-    const guard = hasSubquery(arg) ? guardOfNext(expression, args) : undefined;
-    args.push(replaceSubqueries(arg, guard === undefined || isVolatile(guard) ? guards : [...guards, guard], replace));
+    args.push(hasSubquery(arg) ? replaceSubqueries(arg, guardsOfNext(expression, args, guards), replace) : arg);
   }
   const rebuilt = { ...expression, args };
   return isSubquery(rebuilt) ? replace(rebuilt, guards) : rebuilt;
-}
-
-/** When the argument after `earlier` is evaluated. Only CASE and COALESCE promise to skip any. */
-function guardOfNext({ kind }: Expression, earlier: readonly Expression[]): Expression | undefined {
-  if (earlier.length === 0) return undefined;
-  if (kind === 'coalesce') return and(earlier.map(isNull));
-  if (kind !== 'case') return undefined;
-  const isResult = earlier.length % 2 === 1;
-  const branches = earlier.flatMap((arg, i) => (i % 2 === 0 ? [arg, i === earlier.length - 1 ? TRUE : FALSE] : []));
-  return { kind: 'case', type: BOOLEAN, args: [...branches, isResult ? FALSE : TRUE] };
 }

@@ -7,8 +7,9 @@ import { columnsRead } from '../logical/traverse.js';
 import { applyForEachRow } from './apply.js';
 import { isPlain, partition } from './conditions.js';
 import { joinExists, joinIn, joinScalar, type WithValue } from './decorrelate.js';
+import { conditionsOf, type Guards, onlyWhere } from './guards.js';
 import type { Optimizer } from './optimizer.js';
-import { expandAny, firstMatch, type Guards, replaceSubqueries } from './prepare.js';
+import { expandAny, firstMatch, replaceSubqueries } from './prepare.js';
 import { selectivityOfAll } from './selectivity.js';
 import { type Demand, filter, type Stream, withColumns } from './stream.js';
 
@@ -17,13 +18,15 @@ export function attachSubqueries(
   optimizer: Optimizer,
   input: Stream,
   expressions: readonly Expression[],
+  outerGuards: Guards = [],
 ): { readonly stream: Stream; readonly values: readonly Expression[] } {
   let stream = input;
   const replace = (written: Subquery, guards: Guards): Expression => {
     let node = written;
-    if (node.args.some(isVolatile)) {
+    const args = node.args.map((arg) => onlyWhere(conditionsOf(guards), arg));
+    if (args.some((arg, i) => isVolatile(arg) || arg !== written.args[i])) {
       // The subquery may read an argument many times, and must see one value.
-      const drawn = withColumns(optimizer, stream, node.args);
+      const drawn = withColumns(optimizer, stream, args);
       stream = drawn.stream;
       node = { ...node, args: drawn.columns };
     }
@@ -33,17 +36,17 @@ export function attachSubqueries(
     stream = joined.stream;
     return replaceSubqueries(joined.value, guards, replace);
   };
-  const values = expressions.map((expression) => replaceSubqueries(expression, [], replace));
+  const values = expressions.map((expression) => replaceSubqueries(expression, outerGuards, replace));
   return { stream, values };
 }
 
 function attach(optimizer: Optimizer, stream: Stream, node: Subquery, guards: Guards): WithValue {
   const column = optimizer.numbering.newColumn(node.type);
   if (node.form === 'exists') {
-    const joined = guards.length === 0 ? joinExists(optimizer, stream, node, 'exists', column) : undefined;
+    const joined = joinExists(optimizer, stream, node, 'exists', column, guards);
     if (joined !== undefined) return { stream: joined, value: column };
   } else {
-    const joined = joinScalar(optimizer, stream, node);
+    const joined = joinScalar(optimizer, stream, node, guards);
     if (joined !== undefined) return joined;
   }
   const { relation, output } = node.form === 'exists' ? firstMatch(node) : node;
@@ -53,7 +56,7 @@ function attach(optimizer: Optimizer, stream: Stream, node: Subquery, guards: Gu
     formals: node.formals,
     actuals: node.args,
     results: [{ column, value: output }],
-    guard: guards.length === 0 ? null : and(guards),
+    guard: guards.length === 0 ? null : and(conditionsOf(guards)),
   });
   return { stream: applied, value: node.form === 'exists' ? not(isNull(column)) : column };
 }

@@ -1,5 +1,6 @@
 import type { Index } from '../../../engine/catalog/schema.js';
 import { ROW_KEY, TreeLayout } from '../../../engine/catalog/tree-layout.js';
+import { isRowIndependent } from '../../expressions/analysis.js';
 import type { Expression } from '../../expressions/expression.js';
 import { hasOutcome } from '../../expressions/functions/outcome.js';
 import { allOf, isKeyTest, type KeyCondition, keyConditionOf } from '../keys/key-condition.js';
@@ -9,6 +10,7 @@ import { columnsRead, readsOnly } from '../logical/traverse.js';
 import type { SortKey } from '../plan.js';
 import { type AccessPath, backwardPath, lookupPath, treePath, unionPaths } from './access-paths.js';
 import { sortCost } from './costs.js';
+import { withGuardedBounds } from './guards.js';
 import type { Optimizer } from './optimizer.js';
 import { satisfies } from './ordering.js';
 import { selectivityOfAll } from './selectivity.js';
@@ -46,8 +48,10 @@ export class TableAccess {
     readonly wanted: ReadonlySet<number>,
   ) {
     const { table, columns, forcedIndex } = relation;
+    const rowless: Expression[] = [];
     const parts = conditions.map((condition) => {
-      const part = keyConditionOf(condition, table, columns[0].index);
+      const part = keyConditionOf(withGuardedBounds(rowless, condition), table, columns[0].index);
+      if (part === null && isRowIndependent(condition)) rowless.push(condition);
       if (condition.kind === 'compare' && part?.kind === 'compare' && part.comparison === '=') {
         this.equalities.set(part.column, { condition, value: part.value });
       }

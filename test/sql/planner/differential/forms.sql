@@ -184,6 +184,15 @@ select * from a join b on b.id = (select max(id) from b where a_id = a.id)
 select * from a, b where (select min(id) from b where a_id = a.id) = (select min(id) from a where id >= b.id) and b.id < 5
 select n::text from (values (1)) p (n) join (values (1.00)) q (n) using (n)
 
+-- What a condition skips cannot fail, even where a join or a column of its own computes it
+select case when n <> 0 then 10 / n in (select id from b) end, case when s ~ '^[0-9]' then s::int in (select id from b) end from a
+select case when n < 5 then (select x from b where id = n * 1000000000) end, case when n < 5 then (select sum(x) from b where a_id = n * 1000000000) end from a
+select case when n < 5 then exists (select 1 from b where a_id = a.id and id > n * 1000000000) end, coalesce(n > 5, (n * 1000000000, 1) in (select id, a_id from b)) from a
+select id from a where n = 0 or exists (select 1 from b where id = 10 / n)
+select id, n <> 0 and (select x from b where id = 10 / n) > 1, id = 1 or (select id from b where a_id = a.id) > 2 from a
+select count(10 / n in (select id from b)) filter (where n <> 0), sum((select id from b where a_id = a.id)) filter (where id > 1) from a
+select array_agg(id order by 10 / n, id) filter (where n <> 0) from a
+
 -- Numbers that a double cannot stand in for
 select 7.038531e-26::real, 16777217.0000000001::real, 9007199791611905::real, (-1152921573326323713)::real, 16777217::real
 select power(1::numeric, 1e400), power(-1::numeric, 1e400 + 1), power(1, 0.5 - 1e400), power(0.5, 1e400), power(2, -1e400)

@@ -139,6 +139,22 @@ test.serial(
   ['Hash Semi Join'],
 );
 
+test.serial(
+  'EXISTS is a join within CASE too',
+  joinsBy,
+  'select case when product < 5 then false else exists (select 1 from orders where product = p.product) end from products p',
+  ['Hash Exists Join'],
+);
+
+test.serial('a key is not computed for a row that an earlier condition rules out', async (t) => {
+  const join = 'products p left join orders o on p.product <> 0 and o.id = 100 / p.product';
+  t.deepEqual(await shop.rows(`select count(*), count(o.id) from ${join}`), [['50', '49']]);
+  for (const condition of ['id = 100 / p.product', 'customer in (100 / p.product, -1) and id < 200']) {
+    const found = `select id from orders where p.product <> 0 and ${condition}`;
+    t.is(await shop.value(`select count((${found})) from products p`), '49');
+  }
+});
+
 test.serial('NOT IN of several columns searches row by row only for an operand with a null', async (t) => {
   const query = 'select count(*) from orders where (nullif(product, id), id) not in (select quantity, id from lines)';
   t.regex(await shop.explain(`analyze ${query}`), /Limit .*runs=49\b/);
