@@ -1,3 +1,4 @@
+import { isPartial } from '../../expressions/analysis.js';
 import { type Expression, isNull, not } from '../../expressions/expression.js';
 import { orderedColumnOf } from '../../expressions/key-bounds.js';
 import {
@@ -36,9 +37,11 @@ import { attachSubqueries, withConditionsAbove } from './subqueries.js';
 
 export function planAggregate(optimizer: Optimizer, relation: AggregateRelation, demand: Demand): Stream {
   const groups = columnsRead(relation.groups);
+  // EXCEPT and INTERSECT count the rows of an append, and what can fail must see only those that they keep.
+  const dropsGroups = relation.input.kind === 'append' && relation.aggregates.length > 0;
   // With no groups there is a row even if the input has none, so no condition may move to the input.
   const mayDescend = (condition: Expression): boolean =>
-    groups.size > 0 && isPlain(condition) && readsOnly(condition, groups);
+    groups.size > 0 && isPlain(condition) && readsOnly(condition, groups) && !(dropsGroups && isPartial(condition));
   return withConditionsAbove(optimizer, demand, mayDescend, ({ columns, conditions }) => {
     const aggregates = relation.aggregates
       .filter(({ column }) => columns.has(column.index))

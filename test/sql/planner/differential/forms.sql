@@ -192,6 +192,8 @@ select id from a where n = 0 or exists (select 1 from b where id = 10 / n)
 select id, n <> 0 and (select x from b where id = 10 / n) > 1, id = 1 or (select id from b where a_id = a.id) > 2 from a
 select count(10 / n in (select id from b)) filter (where n <> 0), sum((select id from b where a_id = a.id)) filter (where id > 1) from a
 select array_agg(id order by 10 / n, id) filter (where n <> 0) from a
+select * from (select n from a except select 0) x where 10 / n = 1
+select * from (select s from a union all select '7' intersect select '7' except select s from a) x where s::int = 7
 
 -- Numbers that a double cannot stand in for
 select 7.038531e-26::real, 16777217.0000000001::real, 9007199791611905::real, (-1152921573326323713)::real, 16777217::real
