@@ -1,6 +1,6 @@
 import { SqlError } from '../../types/sql-error.js';
 import { copyInto } from '../input/chunks.js';
-import { ABSENT_FIELD, NULL_FIELD, SlotFlag } from '../kernels/kernels.js';
+import { ABSENT_FIELD, NULL_FIELD, SlotFlag, SlotKind } from '../kernels/kernels.js';
 import type { Workspace } from '../kernels/workspace.js';
 import type { RowScanner } from '../scan/row-scanner.js';
 import type { RunBuilder } from '../sort/run-builder.js';
@@ -63,7 +63,8 @@ export class PlainRows {
     const tables = space.allocate(16 * (sources.length + slots.length));
     kernels.defineRows(tables, sources.length, keySlotCount, slots.length, columns.byteOffset, columns.length);
     for (const [i, slot] of slots.entries()) {
-      const { kind, scale = 0, limit } = slot.plain;
+      const { kind, scale = 0 } = slot.plain;
+      const limit = kind === SlotKind.text ? Math.min(slot.plain.limit, this.safeBytesOf(i)) : slot.plain.limit;
       const role = (i < keySlotCount ? SlotFlag.isKey : 0) | (fields.hasDecimalComma ? 0 : SlotFlag.takesPoints);
       kernels.defineSlot(i, slot.column, kind, role | nullFlagsOf(slot), scale, limit);
     }
@@ -109,6 +110,12 @@ export class PlainRows {
     this.space.bytes[this.window + this.windowEnd - at] = 0;
   }
 
+  /** A row with a longer value may be too long for an index, which only the whole row can tell. */
+  private safeBytesOf(slot: number): number {
+    const { indexLimit, slots } = this.assembler;
+    return indexLimit.safeValueBytes[slots[slot].column];
+  }
+
   private convert(slot: number, start: number, end: number, out: number, row: number): number {
     const { scanner, builder } = this;
     scanner.rowLine = scanner.linesPassed + 1 + row;
@@ -126,6 +133,7 @@ export class PlainRows {
       throw error;
     }
     const fits = builder.isInPlace && builder.out.length <= builder.limitBytes + OVERSHOOT_BYTES;
-    return fits ? builder.base + builder.out.length : 0;
+    const after = builder.base + builder.out.length;
+    return fits && after - out <= this.safeBytesOf(slot) ? after : 0;
   }
 }

@@ -10,6 +10,7 @@ import { SqlError } from '../../types/sql-error.js';
 import type { StoredValue } from '../../types/value.js';
 import { Mark, type RowScanner } from '../scan/row-scanner.js';
 import { type RecordShape, RowIdWriter } from '../write/record-shape.js';
+import { IndexKeyLimit } from './index-key-limit.js';
 import { absenceSlot, type Defaults, ROW_ID_SLOT, type Slot, slotOf } from './slots.js';
 
 /** In place of a field's start. */
@@ -31,6 +32,7 @@ export class RecordAssembler {
   /** The parts of the key, and then the fields. */
   readonly slots: readonly Slot[];
   readonly keySlotCount: number;
+  readonly indexLimit: IndexKeyLimit;
   private readonly slotsByColumn: readonly Slot[];
   private readonly keyParts: readonly KeyPart[];
   private readonly rowIds: RowIdWriter | undefined;
@@ -51,6 +53,7 @@ export class RecordAssembler {
     const fieldSlots = shape.fieldColumns.map((column) => byColumn[column]);
     this.slots = [...keySlots, ...(shape.absenceColumns ?? []).map(absenceSlot), ...fieldSlots];
     this.keySlotCount = keySlots.length;
+    this.indexLimit = new IndexKeyLimit(table);
     this.slotsByColumn = byColumn;
     this.keyParts = shape.keyParts;
     this.rowIds = shape.rowIds && new RowIdWriter(shape.rowIds);
@@ -63,6 +66,8 @@ export class RecordAssembler {
     endKey(out, record);
     this.writeSlots(out, this.keySlotCount, this.slots.length);
     endRecord(out, record);
+    const fault = out.length - record > this.indexLimit.safeRecordBytes ? this.findIndexFault() : undefined;
+    if (fault !== undefined) throw fault.error;
   }
 
   /** Writes a slot from a range of text, or from NULL or ABSENT. */
@@ -85,7 +90,7 @@ export class RecordAssembler {
     }
   }
 
-  /** The first fault in the order of the row's fields, and then of the columns that lack a value. */
+  /** The first fault in the order of the row's fields, and then of the columns that lack a value, and then of indexes. */
   diagnose(): RowFault | undefined {
     const { sources, row } = this;
     const nulls = new Set<Slot>();
@@ -102,7 +107,20 @@ export class RecordAssembler {
       }
     }
     const lacking = this.slotsByColumn.find((slot) => nulls.has(slot));
-    return lacking && { error: nullViolation(this.table, this.table.columns[lacking.column]), column: lacking.column };
+    if (lacking === undefined) return sources.every((field) => field < row.count) ? this.findIndexFault() : undefined;
+    return { error: nullViolation(this.table, this.table.columns[lacking.column]), column: lacking.column };
+  }
+
+  /** Every value must be good by itself. */
+  private findIndexFault(): RowFault | undefined {
+    const { sources, row } = this;
+    const fault = this.indexLimit.check((column) => {
+      const slot = this.slotsByColumn[column];
+      const [start, end] = [this.startOf(sources[column]), row.ends[sources[column]]];
+      if (start < 0 || slot.parse !== null) return storedValue(slot, row, start, end);
+      return row.bytes.subarray(start, textEnd(slot, row, start, end));
+    });
+    return fault && { ...fault, field: sources[fault.column] < 0 ? undefined : sources[fault.column] };
   }
 
   private writeSlots(out: ByteWriter, from: number, to: number): void {
