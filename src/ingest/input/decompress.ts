@@ -3,6 +3,9 @@ import { SqlError, SqlState } from '../../types/sql-error.js';
 import { type ByteStream, peek } from './peek.js';
 
 const OUTPUT_BYTES = 256 * 2 ** 10;
+/** As far as the name of the format in a tar archive. */
+const MAGIC_BYTES = 263;
+const GZIP_MAGIC = '1f8b';
 
 /** Files that people take for text, by their first bytes in hexadecimal. */
 const OTHER_FORMATS = [
@@ -12,31 +15,44 @@ const OTHER_FORMATS = [
   { magic: /^fd377a58/, name: 'compressed with xz', hint: 'Unpack it, or compress it with gzip.' },
   { magic: /^425a683.314159/, name: 'compressed with bzip2', hint: 'Unpack it, or compress it with gzip.' },
   { magic: /^5041523115/, name: 'in the Parquet format', hint: 'Export it as CSV.' },
+  { magic: /^377abcaf271c/, name: 'a 7-Zip archive', hint: 'Unpack it, or compress it with gzip.' },
+  { magic: /^.{512}007573746172(?:00|20)/, name: 'a tar archive', hint: 'Unpack it, and load each of its files.' },
 ];
 
 /** The content of a file that may be compressed with gzip. */
 export async function decompress(file: ByteStream): Promise<{ content: ByteStream; isGzip: boolean }> {
-  const start = await peek(file, 8);
+  const outer = await peekAtFormat(file);
+  if (!outer.isGzip) return outer;
+  const inner = await peekAtFormat(gunzip(outer.content));
+  // A browser may save a download in the gzip that it was sent in.
+  return { content: inner.isGzip ? gunzip(inner.content) : inner.content, isGzip: true };
+}
+
+async function peekAtFormat(file: ByteStream): Promise<{ content: ByteStream; isGzip: boolean }> {
+  const start = await peek(file, MAGIC_BYTES);
   const magic = start.head.toString('hex');
   const other = OTHER_FORMATS.find((format) => format.magic.test(magic));
   if (other !== undefined) {
     throw new SqlError(SqlState.badCopyFileFormat, `the file is ${other.name}, not text`, { hint: other.hint });
   }
-  const isGzip = magic.startsWith('1f8b');
-  return { content: isGzip ? gunzip(start.from(0)) : start.from(0), isGzip };
+  return { content: start.from(0), isGzip: magic.startsWith(GZIP_MAGIC) };
 }
 
 /** Reads its input only while it is itself being read, so that no read is left pending when a load fails. */
 async function* gunzip(compressed: ByteStream): ByteStream {
   const inflater = createGunzip({ chunkSize: OUTPUT_BYTES });
   inflater.on('error', () => {});
+  let givenBytes = 0;
+  const hasStopped = (): boolean => inflater.bytesWritten < givenBytes;
   try {
     for await (const piece of compressed) {
-      yield* outputUntil(inflater, (done) => inflater.write(piece, done));
-      // It ends early at bytes that do not start another member. Padding is harmless, but anything else may be rows.
-      if (inflater.readableEnded && piece.at(-1) !== 0) throw damaged('other data follows its end');
+      if (!hasStopped()) yield* outputUntil(inflater, (done) => inflater.write(piece, done));
+      // It stops at a zero after a member. Padding is harmless, but anything else may be rows.
+      const unread = piece.subarray(Math.max(inflater.bytesWritten - givenBytes, 0));
+      if (unread.some((byte) => byte !== 0)) throw damaged('other data follows its end');
+      givenBytes += piece.length;
     }
-    if (!inflater.readableEnded) yield* outputUntil(inflater, (done) => inflater.end().once('end', done));
+    if (!hasStopped()) yield* outputUntil(inflater, (done) => inflater.end().once('end', done));
   } finally {
     inflater.destroy();
   }

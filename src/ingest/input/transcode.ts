@@ -1,5 +1,6 @@
 import { StringDecoder } from 'node:string_decoder';
 import { SqlError, SqlState } from '../../types/sql-error.js';
+import { findLineBreak, isLineBreak } from '../scan/characters.js';
 import { type ByteStream, peek } from './peek.js';
 
 export const UTF_8 = 'UTF-8';
@@ -20,6 +21,7 @@ const ALIASES = new Map([
   ['utf8sig', UTF_8],
   ['sqlascii', UTF_8],
   ['utf16', 'UTF-16'],
+  ['ucs2', 'UTF-16'],
   ['utf16le', 'UTF-16LE'],
   ['utf16be', 'UTF-16BE'],
   ['ansi', 'Windows-1252'],
@@ -33,10 +35,12 @@ const NOT_TEXT = ['base64', 'hex', 'binary'];
 /** Stands for what could not be decoded. No UTF-8 has it, so the row is refused with its line and column. */
 const UNDECODABLE = Buffer.of(0xff);
 const PIECE_BYTES = 256 * 2 ** 10;
+/** Enough for the first line of most files. */
+const EXAMINED_BYTES = 2048;
 
 /** The name by which `toUtf8` knows an encoding. Throws for one that it does not know. */
 export async function resolveEncoding(name: string): Promise<string> {
-  const bare = name.toLowerCase().replace(/[^a-z0-9]/g, '');
+  const bare = bareName(name);
   const alias = ALIASES.get(bare);
   if (alias !== undefined) return alias;
   const iconv = await loadIconv();
@@ -45,6 +49,10 @@ export async function resolveEncoding(name: string): Promise<string> {
   throw new SqlError(SqlState.invalidParameterValue, `there is no encoding "${name}"`, {
     hint: "Some that there are: 'utf-8', 'utf-16', 'windows-1252', 'windows-1251', 'latin2', 'gbk', 'shift_jis'.",
   });
+}
+
+function bareName(name: string): string {
+  return name.toLowerCase().replace(/[^a-z0-9]/g, '');
 }
 
 interface DecodedFile {
@@ -57,11 +65,15 @@ interface DecodedFile {
 
 /** Decodes a file as its first bytes say, or as the user does. */
 export async function decodeFile(file: ByteStream, stated: string | undefined): Promise<DecodedFile> {
-  const start = await peek(file, 64);
+  const start = await peek(file, EXAMINED_BYTES);
   const hex = start.head.toString('hex');
   const mark = BYTE_ORDER_MARKS.find((candidate) => hex.startsWith(candidate.hex));
   const evident = mark?.encoding ?? unmarkedUtf16(start.head);
-  const isOpen = stated === undefined || (stated === 'UTF-16' && evident?.startsWith(stated));
+  const isOpen = stated === undefined || bareName(evident ?? '').startsWith(bareName(stated));
+  if (mark !== undefined && !isOpen) {
+    const message = `the file starts with the byte-order mark of ${mark.encoding}, but the statement says ${stated}`;
+    throw new SqlError(SqlState.characterNotInRepertoire, message, { hint: 'Leave out the option "encoding".' });
+  }
   const encoding = isOpen ? evident : stated;
   const content = start.from((mark?.hex.length ?? 0) / 2);
   return { content: toUtf8(content, encoding ?? UTF_8), encoding, hasMark: mark !== undefined };
@@ -69,9 +81,16 @@ export async function decodeFile(file: ByteStream, stated: string | undefined): 
 
 /** A header is mostly ASCII, which in UTF-16 has a zero in every other byte. Other text has none at all. */
 function unmarkedUtf16(head: Buffer): string | undefined {
-  const zerosAt = (parity: number): number => head.filter((byte, i) => byte === 0 && i % 2 === parity).length;
-  if (zerosAt(1) > head.length / 4 && zerosAt(0) < head.length / 8) return 'UTF-16LE';
-  if (zerosAt(0) > head.length / 4 && zerosAt(1) < head.length / 8) return 'UTF-16BE';
+  const start = head.subarray(0, 64);
+  const zerosAt = (parity: number): number => start.filter((byte, i) => byte === 0 && i % 2 === parity).length;
+  if (zerosAt(1) > start.length / 4 && zerosAt(0) < start.length / 8) return 'UTF-16LE';
+  if (zerosAt(0) > start.length / 4 && zerosAt(1) < start.length / 8) return 'UTF-16BE';
+  // In another script, only the separators and the line break have zeros.
+  if (!head.subarray(0, findLineBreak(head, 0, head.length) + 2).includes(0)) return undefined;
+  for (let at = 0; at + 1 < head.length; at += 2) {
+    if (isLineBreak(head[at]) && head[at + 1] === 0) return 'UTF-16LE';
+    if (head[at] === 0 && isLineBreak(head[at + 1])) return 'UTF-16BE';
+  }
   return undefined;
 }
 

@@ -2,6 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import { defineTask, type TaskContext } from '../../engine/tasks/task.js';
 import { bytesOf, type Chunk } from '../input/chunks.js';
 import { Workspace } from '../kernels/workspace.js';
+import { END_OF_FILE_MARK } from '../scan/characters.js';
 import { textToScan } from '../scan/row-scanner.js';
 import type { Run, RunTarget } from '../sort/run.js';
 import { RunBuilder } from '../sort/run-builder.js';
@@ -39,7 +40,9 @@ async function parseChunk(
   space: Workspace,
   context: TaskContext,
 ): Promise<ParsedChunk> {
-  const lines = bytesOf(chunk);
+  const bytes = bytesOf(chunk);
+  const hasFinalMark = syntax.kind === 'load' && chunk.isLast && bytes.at(-1) === END_OF_FILE_MARK;
+  const lines = hasFinalMark ? bytes.subarray(0, -1) : bytes;
   const isUnmarked = syntax.kind === 'load' && syntax.encoding !== 'stated';
   const unmarked = isUnmarked ? await examineUnmarked(lines, syntax.encoding === 'seen utf-8') : undefined;
   const converted = unmarked?.converted;

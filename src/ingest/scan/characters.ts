@@ -1,10 +1,13 @@
 export const TAB = 0x09;
 export const LF = 0x0a;
 export const CR = 0x0d;
+/** Ends the text files of DOS, and of some tools since. */
+export const END_OF_FILE_MARK = 0x1a;
 export const SPACE = 0x20;
 export const DOUBLE_QUOTE = 0x22;
 export const APOSTROPHE = 0x27;
 export const POINT = 0x2e;
+export const SEMICOLON = 0x3b;
 export const EQUALS = 0x3d;
 export const BACKSLASH = 0x5c;
 

@@ -11,13 +11,20 @@ const UNUSUAL = /[^àáâãäåæçèéêëìíîïñòóôõöøùúûüßœš�
 const UNASSIGNED = '\ufffd';
 /** Western words seldom have this many accented letters in a row. In most other scripts, nearly all words do. */
 const FOREIGN_WORD_BYTES = 4;
+/**
+ * Other Latin code pages, misread, put a sign inside a word (Wa³êsa, M‡laga) or a capital after a small letter (CafŽ).
+ * Windows-1252 has apostrophes, dashes and units (m²) there, so those are left out.
+ */
+const MISSPELT = /^[a-zA-Z][à-ÿ]*[‚ƒ„†‡ˆ‰‹›˜¡¢£¤¥¦¨¬¯±³¶¸¹¼¾¿÷]+[a-zà-ÿ]|^[a-z][à-ÿ]*[ŠŒŽŸ]/;
+/** Most accented letters of those code pages pass for Western ones, so the few that do not must outweigh them. */
+const MISSPELT_WEIGHT = 8;
 const CONTEXT_BYTES = 12;
 
 interface UnmarkedText {
   /** The text in UTF-8, if it was not already. Each character comes from one byte. */
   readonly converted: Buffer | undefined;
   readonly clues: Clues;
-  /** Of the bytes beyond ASCII, how many more look like another script than like Western text. */
+  /** Of the bytes beyond ASCII, how many more look like another encoding than like Windows-1252. */
   readonly foreignness: number;
 }
 
@@ -38,7 +45,8 @@ export async function examineUnmarked(bytes: Buffer, knowsUtf8: boolean): Promis
       clues['utf-8'] ??= sightingAt(bytes, start);
     } else {
       clues['not utf-8'] ??= sightingAt(bytes, start, text);
-      foreignness += looksForeign(text.slice(start, end)) ? length : -length;
+      if (looksForeign(text.slice(start, end))) foreignness += length;
+      else foreignness += MISSPELT.test(text.slice(Math.max(start - 1, 0), end + 1)) ? MISSPELT_WEIGHT : -length;
     }
   }
   // As on Windows, an unassigned byte becomes the control character of the same number, so it is not lost.
