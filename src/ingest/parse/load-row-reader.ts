@@ -40,7 +40,7 @@ abstract class LoadRowReader extends RowReader<LoadScanner> {
     const scanner = new LoadScanner(text, syntax.dialect);
     super(scanner, target, syntax.skipsBadRows, (column, { clues }) => {
       const { name, type } = target.table.columns[column];
-      return lenientParser(type, target.settings, syntax.conventions, (clue, value) => {
+      return lenientParser(type, target.settings, syntax.conventions, syntax.dialect.nullText, (clue, value) => {
         clues[clue] ??= { line: scanner.rowLine, column: name, text: value };
       });
     });

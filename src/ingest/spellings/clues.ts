@@ -12,6 +12,8 @@ export type Clue =
   | DecimalMark
   /** Such as 1.234, which is read as SQL reads it, though decimal commas elsewhere would make it 1234. */
   | 'point assumed'
+  /** A date whose year has two digits, so that only the user can say which part it is. */
+  | 'short year'
   /** A value that cannot be read until another has settled the matter. */
   | 'date in doubt'
   | 'number in doubt';

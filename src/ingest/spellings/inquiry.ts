@@ -53,6 +53,11 @@ export class Inquiry {
     for (const [clue, sighting] of Object.entries(clues) as [Clue, Sighting][]) {
       this.clues[clue] ??= { ...sighting, line: sighting.line + linesBefore };
     }
+    const date = this.clues['short year'];
+    if (date !== undefined) {
+      const message = `"${date.text}" is ambiguous, since its year has two digits: add "date order dmy", "mdy" or "ymd"`;
+      throw new SqlError(SqlState.invalidDatetimeFormat, `${placeOf(date)}: ${message}`);
+    }
     for (const { a, b, aShows, bShows, advice } of CONFLICTS) {
       const [first, second] = [this.clues[a], this.clues[b]];
       if (first === undefined || second === undefined) continue;
@@ -67,25 +72,33 @@ export class Inquiry {
     this.foreignness += foreignness;
   }
 
-  /** Throws if the whole file has left something open. */
-  conclude(): void {
-    const doubt = this.openDoubt();
+  /**
+   * Throws if the whole file has left something open. Spreadsheets separate with semicolons where the decimal mark is
+   * a comma, so in such a file 1.234 cannot be taken for a fraction on trust.
+   */
+  conclude(hasSemicolons: boolean): void {
+    const doubt = this.openDoubt() ?? (hasSemicolons ? this.numberDoubt(this.clues['point assumed']) : undefined);
     if (doubt !== undefined) throw doubt;
     const legacy = this.clues['not utf-8'];
     if (legacy === undefined || this.foreignness <= 0) return;
     const message = `the text is not UTF-8, and "${legacy.text}" does not look like Windows-1252 either`;
-    const advice = "add the file's encoding, as in: encoding 'windows-1251' or encoding 'gbk'";
+    const advice =
+      "add the file's encoding, as in: encoding 'windows-1250', 'windows-1251', 'macintosh', 'cp850' or 'gbk'";
     throw new SqlError(SqlState.characterNotInRepertoire, `${placeOf(legacy)}: ${message}: ${advice}`);
   }
 
   private openDoubt(): SqlError | undefined {
-    const { dateOrder, decimalMark } = this.conventions;
+    const { dateOrder } = this.conventions;
     const { 'date in doubt': date, 'number in doubt': number } = this.clues;
     if (date !== undefined && dateOrder.value === undefined) {
       const message = `"${date.text}" is ambiguous, and no date in the file shows whether the day or the month is first`;
       return new SqlError(SqlState.invalidDatetimeFormat, `${placeOf(date)}: ${message}: ${DATE_OPTIONS}`);
     }
-    if (number === undefined || decimalMark.value !== undefined) return undefined;
+    return this.numberDoubt(number);
+  }
+
+  private numberDoubt(number: Sighting | undefined): SqlError | undefined {
+    if (number === undefined || this.conventions.decimalMark.value !== undefined) return undefined;
     const message = `"${number.text}" is ambiguous, and no number in the file shows whether it has a fraction or thousands`;
     return new SqlError(SqlState.invalidTextRepresentation, `${placeOf(number)}: ${message}: ${DECIMAL_OPTIONS}`);
   }

@@ -7,13 +7,16 @@ import type { Convention, DecimalMark, Witness } from './clues.js';
 const MINUS = 0x2d;
 const ZERO = 0x30;
 
-/** A sign; digits, perhaps grouped in threes or in the Indian way; a fraction; an exponent. */
+/** A sign; digits, perhaps grouped by one mark in threes or in the Indian way; a fraction; an exponent. */
 const SHAPES: Record<DecimalMark, RegExp> = {
-  point: /^([+-]?)(\d*|[1-9]\d{0,2}(?:[, '’]\d{3})+|[1-9]\d?(?:,\d\d)+,\d{3})(?:\.(\d*))?(e[+-]?\d+)?$/i,
-  comma: /^([+-]?)(\d*|[1-9]\d{0,2}(?:[. '’]\d{3})+)(?:,(\d*))?(e[+-]?\d+)?$/i,
+  point: /^([+-]?)(\d*|[1-9]\d{0,2}([, '’])\d{3}(?:\3\d{3})*|[1-9]\d?(?:,\d\d)+,\d{3})(?:\.(\d*))?(e[+-]?\d+)?$/i,
+  comma: /^([+-]?)(\d*|[1-9]\d{0,2}([. '’])\d{3}(?:\3\d{3})*)(?:,(\d*))?(e[+-]?\d+)?$/i,
 };
 /** Longer text is left to the strict parser, which keeps the patterns above cheap. */
 const MAX_SPELLED_LENGTH = 2000;
+/** How a spreadsheet shows a number that is too long for its cell. Programs that keep every digit write `e+` or `E`. */
+const SHORTENED = /^-?\d(?:[.,]\d+)?E\+\d+$/;
+const MAX_INTEGER_DIGITS = 19;
 
 /** Reads numbers as spreadsheets write them: with a decimal comma, with groups of digits, or as 12.0 for 12. */
 export function numberReader(
@@ -29,6 +32,7 @@ export function numberReader(
 
   function readSpelled(written: string): StoredValue {
     const text = written.replace(/\s/g, ' ').trim().replace(/^[−–]/, '-');
+    if (isWhole && SHORTENED.test(text)) throw shortened();
     const readings = { point: plainForm(text, 'point', isWhole), comma: plainForm(text, 'comma', isWhole) };
     if (readings.point === readings.comma) return parse(readings.point ?? text);
     if (convention.isStated) return parse(readings[convention.value as DecimalMark] ?? refuse(convention.value));
@@ -76,10 +80,21 @@ function skipDigits(bytes: Buffer, start: number, end: number): number {
 function plainForm(text: string, mark: DecimalMark, isWhole: boolean): string | undefined {
   const match = SHAPES[mark].exec(text);
   if (match === null) return undefined;
-  const [, sign, grouped, fraction = '', exponent = ''] = match;
+  const [, sign, grouped, , fraction = '', exponent = ''] = match;
   if (grouped === '' && fraction === '') return undefined;
+  if (exponent !== '' && /\D/.test(grouped)) return undefined;
+  const zeroCount = Number(exponent.slice(1)) - fraction.length;
+  if (isWhole && exponent !== '' && zeroCount >= 0 && zeroCount < MAX_INTEGER_DIGITS) {
+    return `${sign}${grouped}${fraction}${'0'.repeat(zeroCount)}`;
+  }
   const hasFraction = isWhole ? /[1-9]/.test(fraction) : fraction !== '';
   return `${sign}${grouped.replace(/\D/g, '') || '0'}${hasFraction ? `.${fraction}` : ''}${exponent}`;
+}
+
+function shortened(): SqlError {
+  return new SqlError(SqlState.invalidTextRepresentation, 'invalid number', {
+    hint: 'A spreadsheet seems to have cut its digits off. Format the column as text or as plain numbers, and save the file again.',
+  });
 }
 
 function refuse(mark: DecimalMark | undefined): never {

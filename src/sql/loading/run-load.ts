@@ -5,7 +5,7 @@ import { decodeFile } from '../../ingest/input/transcode.js';
 import { findLayout, type Layout } from '../../ingest/layout/find-layout.js';
 import { HeadLines } from '../../ingest/layout/head-lines.js';
 import { readRows } from '../../ingest/parse/read-rows.js';
-import { wholeLinesLength } from '../../ingest/scan/characters.js';
+import { SEMICOLON, wholeLinesLength } from '../../ingest/scan/characters.js';
 import { Inquiry } from '../../ingest/spellings/inquiry.js';
 import { examineUnmarked, unconvertedLength } from '../../ingest/spellings/unmarked-text.js';
 import { DuplicateKeyError } from '../../ingest/write/duplicates.js';
@@ -70,7 +70,7 @@ async function load(
       supervisor,
       writer,
     );
-    inquiry.conclude();
+    inquiry.conclude(layout.dialect.separator === SEMICOLON);
     const written = await writer.finish();
     const detected = detectionNotice(settings, { ...decoded, isGzip }, layout, inquiry.clues);
     if (detected !== undefined) context.notice(detected);
