@@ -1,5 +1,5 @@
 // Works out from the start of a file where its rows begin and how they are written. Only the header is
-// consulted for that, apart from the one rule on curly quotes, so the data cannot sway the result.
+// consulted for that, apart from the one rule on curly quotes, so the rows below it cannot sway the result.
 
 import type { Table } from '../../engine/catalog/schema.js';
 import { SqlError, SqlState } from '../../types/sql-error.js';
@@ -8,6 +8,7 @@ import { isBlankField, isBlankRow } from '../parse/load-row-reader.js';
 import type { Dialect, LoadScanner } from '../scan/load-scanner.js';
 import { Mark } from '../scan/row-scanner.js';
 import type { HeadLines } from './head-lines.js';
+import { findRowAbove } from './rows-above.js';
 
 /** In order of preference. */
 const SEPARATORS = [...',\t;|'].map((character) => character.charCodeAt(0));
@@ -55,6 +56,9 @@ export function findLayout(head: HeadLines, table: Table, stated: StatedLayout):
       'the header, or the first row, must end within the first 256 KB of the file',
     );
   }
+  if (stated.skipLines && !head.has(stated.format === 'H' ? firstLine : firstLine - 1)) {
+    throw new SqlError(SqlState.badCopyFileFormat, `the file ends within the lines to skip (${stated.skipLines})`);
+  }
   const { quoting, nullText } = stated;
   const base = {
     ...quoting,
@@ -68,6 +72,7 @@ export function findLayout(head: HeadLines, table: Table, stated: StatedLayout):
     stated.format === 'V'
       ? pairLayout(head, table, { ...base, firstPair: table.key.length }, firstLine, separators)
       : headedLayout(head, table, base, firstLine, stated.skipLines === undefined ? MAX_TRIED_LINES : 1, separators);
+  if (found.titleLines > firstLine && stated.skipLines === undefined) checkTitle(head, table, found);
   const dialect = { ...found.dialect, curlyQuotes: quoting.curlyQuotes ?? isCurlyQuoted(head, found) };
   const isFirstRowSingleQuoted = (firstRow(head, found.dataLine, dialect)?.singleQuotedCount ?? 0) > 0;
   return { ...found, dialect, isFirstRowSingleQuoted };
@@ -114,6 +119,16 @@ function headedLayout(
   };
 }
 
+/** Refuses to pass over lines that may be rows. */
+function checkTitle(head: HeadLines, table: Table, { titleLines, dialect, names }: Found): void {
+  const line = findRowAbove(head, titleLines, names, table, dialect);
+  if (line === undefined) return;
+  const message = `line ${titleLines + 1} looks like the header, but line ${line + 1} above it looks like a row`;
+  throw new SqlError(SqlState.badCopyFileFormat, message, {
+    hint: `If the header is the first line, add "skip 0 lines". If it is line ${titleLines + 1}, add "skip ${titleLines} lines", or move it to the top.`,
+  });
+}
+
 function isBetter(header: Header, other: Header): boolean {
   if (header.hasKey !== other.hasKey) return header.hasKey;
   if (header.knownCount !== other.knownCount) return header.knownCount > other.knownCount;
@@ -127,10 +142,10 @@ function namesIn(row: LoadScanner): string[] {
 function noHeader(head: HeadLines, firstLine: number): SqlError {
   let line = firstLine;
   while (head.has(line) && /^[\s,;|]*$/.test(head.textOf(line))) line++;
-  const message = head.has(line)
-    ? `line ${line + 1}: the header has a misplaced quote`
-    : 'the file is empty: it has no header';
-  return new SqlError(SqlState.badCopyFileFormat, message);
+  if (!head.has(line)) return new SqlError(SqlState.badCopyFileFormat, 'the file is empty: it has no header');
+  return new SqlError(SqlState.badCopyFileFormat, `line ${line + 1}: the header has a misplaced quote`, {
+    hint: 'For a separator other than , ; | or tab, name it, as in: separator space',
+  });
 }
 
 /** Format V has no header, so its separator is the one that comes before the first `name=`. */

@@ -1,11 +1,15 @@
 import type { Table } from '../../engine/catalog/schema.js';
 
 const MAX_NAME_BYTES = 63;
+/** A soft hyphen, a space of no width, marks of direction and a byte-order mark. They come with pasted text. */
+const INVISIBLE = /[\u00ad\u200b\u200e\u200f\u2060\ufeff]/g;
 
 /** The form in which names are compared, and in which a new column is named so that SQL needs no quotes for its case. */
 export function foldName(name: string): string {
+  // A caption in a spreadsheet may be wrapped, or have a no-break space.
+  const visible = name.replace(INVISIBLE, '').replace(/\s+/g, ' ').trim();
   // In this order a folded name folds to itself: some accents compose only with the small letter.
-  return name.trim().toLowerCase().normalize('NFC');
+  return visible.toLowerCase().normalize('NFC');
 }
 
 /** Finds a table's columns by the names in a file: exactly, or else without regard to case and surrounding spaces. */

@@ -1,6 +1,6 @@
 import { MAX_COLUMNS } from '../../engine/catalog/schema.js';
 import { SqlError, SqlState } from '../../types/sql-error.js';
-import { EQUALS, SPACE, TAB } from '../scan/characters.js';
+import { END_OF_FILE_MARK, EQUALS, SPACE, TAB } from '../scan/characters.js';
 import { LoadScanner } from '../scan/load-scanner.js';
 import { Mark, type RowScanner, type ScannedText } from '../scan/row-scanner.js';
 import { lenientParser } from '../spellings/lenient-parser.js';
@@ -9,9 +9,6 @@ import type { PlainFields } from './plain-rows.js';
 import type { RowFault } from './record-assembler.js';
 import { RowReader, type RowTarget } from './row-reader.js';
 import type { LoadSyntax } from './syntax.js';
-
-/** Ends the text files of DOS, and of some tools since. */
-const END_OF_FILE_MARK = 0x1a;
 
 export function createLoadRowReader(text: ScannedText, syntax: LoadSyntax, target: RowTarget): RowReader {
   const Reader = syntax.dialect.firstPair === null ? HeadedRowReader : PairRowReader;
@@ -105,16 +102,25 @@ class HeadedRowReader extends LoadRowReader {
     for (let field = neededCount; fits && field < scanner.count; field++) fits = this.isEmpty(field);
     if (!fits) {
       const has = `${scanner.count} ${scanner.count === 1 ? 'field' : 'fields'}`;
-      const hint = scanner.count > neededCount ? 'Put a value that holds the separator in double quotes.' : undefined;
-      return this.misshapen(
-        `the row has ${has} where the header names ${neededCount}: ${this.shownRow()}`,
-        scanner.singleQuotedCount > 0 ? `If its single quotes are apostrophes, add: quote '"'` : hint,
-      );
+      const message = `the row has ${has} where the header names ${neededCount}: ${this.shownRow()}`;
+      return this.misshapen(message, this.fieldCountHint());
     }
     const stray = this.namelessFields.find((field) => !this.isEmpty(field));
     if (stray === undefined) return undefined;
     const message = `field ${stray + 1} holds "${this.shownField(stray)}", but has no name in the header`;
     return this.misshapen(message, 'Give the column a name in the header.');
+  }
+
+  private fieldCountHint(): string {
+    const { bytes, starts, count, singleQuotedCount } = this.scanner;
+    if (singleQuotedCount > 0) return `If its single quotes are apostrophes, add: quote '"'`;
+    if (count < this.neededCount) return 'If the line is a footer or a note, add "on error skip".';
+    if (this.neededCount === 1) return 'For one column of whole lines, name a separator that they lack: separator tab';
+    const isQuoteLate = (start: number): boolean =>
+      bytes[start] === SPACE && bytes[start + 1] === this.syntax.dialect.quote;
+    return starts.slice(0, count).some(isQuoteLate)
+      ? 'A quote counts only at the very start of a field. Remove the space before it.'
+      : 'Put a value that holds the separator in double quotes.';
   }
 }
 

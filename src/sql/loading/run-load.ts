@@ -53,7 +53,7 @@ async function load(
 
   const isHeaded = settings.layout.format === 'H';
   const { columns, newNames } = isHeaded
-    ? matchHeader(original, layout, settings.isStrict)
+    ? matchHeader(original, layout, settings)
     : { columns: original.key, newNames: [] };
   const table = addTextColumns(context.transaction, original, newNames);
   const { defaults, lateValues } = defaultsOf(context, table, columns);

@@ -30,6 +30,9 @@ const ODD = [
   '-',
   'NA',
   '1,5',
+  '\ufeff',
+  '\u00a0',
+  '\x1a',
 ];
 const VALUES = {
   id: (random) => String(random.below(300) - 100),
@@ -57,6 +60,7 @@ function randomFile(random, format) {
       .map(field)
       .join(separator);
   const lines = [...(format === 'H' ? [names.join(separator)] : []), ...Array.from({ length: random.below(16) }, row)];
+  if (format === 'H' && random.chance(0.2)) lines.splice(1 + random.below(lines.length), 0, lines[0]);
   return Buffer.from(lines.join(lineEnd) + random.pick([lineEnd, '']), random.chance(0.1) ? 'latin1' : 'utf8');
 }
 
