@@ -76,7 +76,12 @@ if (requires({ openssl: findProgram('openssl') })) {
   test.serial('a CancelRequest needs no free session thread', async (t) => {
     const client = await holdingClient(t, WHILE_PLANNING);
     const started = logged(/starting one more/);
-    await (await WireClient.open(server.port)).send(cancelRequest(client.processId, client.secretKey)).untilClosed();
+    // A connection that is slow to speak is left to a session thread, so the request is there before it is accepted.
+    process.kill(server.pid, 'SIGSTOP');
+    const canceller = await WireClient.open(server.port);
+    await new Promise((sent) => canceller.socket.write(cancelRequest(client.processId, client.secretKey), sent));
+    process.kill(server.pid, 'SIGCONT');
+    await canceller.untilClosed();
     t.is(errorOf(await client.until('Z')).message, 'canceling statement due to user request');
     t.is(logged(/starting one more/), started);
   });

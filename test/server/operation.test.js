@@ -21,7 +21,7 @@ async function reloadFor(t, settings) {
     writeFileSync(server.home.configFile, before);
     return server.reload();
   });
-  await server.reload(settings);
+  return server.reload(settings);
 }
 
 /** As many clients as there are threads, so that each thread has one, all in the middle of a statement. */
@@ -78,23 +78,22 @@ test.serial('the work of a vanished client stops, and is undone', async (t) => {
 
 test.serial('SIGHUP gives new settings to sessions that are already open', async (t) => {
   const client = await wireClient(t, server);
-  await reloadFor(t, { STATEMENT_TIMEOUT: 0.2, HASHJOIN_BUFFER_SIZE: 7 });
-  t.deepEqual(server.log().at(-1).changed, { STATEMENT_TIMEOUT: '0.2', HASHJOIN_BUFFER_SIZE: '7' });
+  const { changed } = await reloadFor(t, { STATEMENT_TIMEOUT: 0.2, HASHJOIN_BUFFER_SIZE: 7 });
+  t.deepEqual(changed, { STATEMENT_TIMEOUT: '0.2', HASHJOIN_BUFFER_SIZE: '7' });
   t.like(errorOf(await client.query(ENDLESS_QUERY)), {
     code: '57014',
     message: 'canceling statement due to statement timeout',
   });
-  t.deepEqual(rowsOf(await client.query('set statement_timeout = 0; show hashjoin_buffer_size')), [['7']]);
+  await server.reload({ STATEMENT_TIMEOUT: 0 });
+  t.deepEqual(rowsOf(await client.query('show hashjoin_buffer_size')), [['7']]);
 });
 
 test.serial('a bad file changes nothing, and a setting that needs a restart says so', async (t) => {
-  await reloadFor(t, { PORT: 1, BUFF_READER_BLOCKS: 5 });
+  t.deepEqual((await reloadFor(t, { PORT: 1, BUFF_READER_BLOCKS: 5 })).notApplied, ['PORT']);
   t.true(server.log().some(({ msg }) => msg === `PORT=1 needs a restart; until then it stays ${server.port}`));
-  t.deepEqual(server.log().at(-1).notApplied, ['PORT']);
   appendFileSync(server.home.configFile, 'BUFF_READER_BLOCKS=6\nRAY_LOG_LEVEL=loud\n');
-  await server.reload();
+  t.deepEqual((await server.reload()).notApplied, ['configuration']);
   t.true(server.log().some(({ msg }) => /old settings stay: .*line \d+: RAY_LOG_LEVEL must be/.test(msg)));
-  t.deepEqual(server.log().at(-1).notApplied, ['configuration']);
   t.deepEqual(Object.values((await server.query('show buff_reader_blocks'))[0]), ['5']);
 });
 
@@ -136,9 +135,8 @@ test.serial('failed logins are slowed, logged and counted', async (t) => {
   await Promise.all([guess(), guess()]);
   t.true(performance.now() - startedMs >= 700);
   t.is(await metric('jaguar_failed_logins_total'), before + 2);
-  await until(() =>
-    server.log().some(({ msg, address }) => /failed for user "guesser"/.test(msg) && address === '127.0.0.1'),
-  );
+  const isGuess = ({ msg, address }) => /failed for user "guesser"/.test(msg) && address === '127.0.0.1';
+  await until(() => server.log().filter(isGuess).length === 2);
 });
 
 test.serial('metrics count the work of every thread, and the health endpoints answer', async (t) => {

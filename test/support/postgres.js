@@ -1,3 +1,6 @@
+import { randomInt } from 'node:crypto';
+import { createSocket } from 'node:dgram';
+import { once } from 'node:events';
 import { chmodSync, chownSync, existsSync, mkdtempSync, readdirSync, rmSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
@@ -14,13 +17,35 @@ const initdb = findProgram('initdb', debianDirectories);
 /** The directory of PostgreSQL's programs, or undefined when it is not installed. */
 export const POSTGRES_BIN = initdb && dirname(initdb);
 
-/** A loopback port that was free a moment ago. */
+/** Below the ports that the kernel gives to outgoing connections, and to listeners that ask for any. */
+const FIRST_PORT = 20_000;
+const PORT_COUNT = 12_000;
+
+/** Resolves with whether `socket` came to listen. */
+function comesUp(socket) {
+  return once(socket, 'listening').then(
+    () => true,
+    () => false,
+  );
+}
+
+/**
+ * A loopback port that stays free for this process, also while its server restarts. Test processes claim a number from
+ * each other by holding the UDP port of that number until they exit.
+ */
 export async function freePort() {
-  const server = createServer();
-  await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
-  const { port } = server.address();
-  await new Promise((resolve) => server.close(resolve));
-  return port;
+  const offset = randomInt(PORT_COUNT);
+  for (let step = 0; step < PORT_COUNT; step++) {
+    const port = FIRST_PORT + ((offset + step) % PORT_COUNT);
+    const claim = createSocket('udp4').unref();
+    const probe = createServer();
+    if ((await comesUp(claim.bind(port, '127.0.0.1'))) && (await comesUp(probe.listen(port, '127.0.0.1')))) {
+      await once(probe.close(), 'close');
+      return port;
+    }
+    claim.close();
+  }
+  throw new Error(`no port is free from ${FIRST_PORT} to ${FIRST_PORT + PORT_COUNT - 1}`);
 }
 
 /** PostgreSQL refuses to run as root. */

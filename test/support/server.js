@@ -122,13 +122,13 @@ export class TestServer {
     return this.start();
   }
 
-  /** Changes settings, sends SIGHUP and waits for the reload to end, which RAY_LOG_LEVEL 0 and 1 do not show. */
+  /** Changes settings, sends SIGHUP and returns the entry that ends the reload, which RAY_LOG_LEVEL 0 and 1 do not show. */
   async reload(settings = {}) {
-    const reloads = () => this.log().filter(({ msg }) => msg === 'reload finished').length;
-    const before = reloads();
+    const reloads = () => this.log().filter(({ msg }) => msg === 'reload finished');
+    const before = reloads().length;
     this.configure(settings);
     this.#child.kill('SIGHUP');
-    await until(() => reloads() > before);
+    return until(() => reloads()[before]);
   }
 
   /** The entries of the current log file. */

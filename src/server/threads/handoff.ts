@@ -72,7 +72,8 @@ export class Arrival {
       resolve();
       return false;
     };
-    const timer = setTimeout(stop, waitMs);
+    // After a stall, timers run before reads, and bytes that came in time would be missed.
+    const timer = setTimeout(() => setImmediate(stop), waitMs);
     const buffer = Buffer.alloc(maxBytes);
     const callback = (length: number): boolean => {
       this.firstBytes = buffer.subarray(0, length);

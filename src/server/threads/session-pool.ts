@@ -12,6 +12,7 @@ import type { Log } from '../logging/log.js';
 import { Counters } from '../monitoring/counters.js';
 import { Arrival } from './handoff.js';
 import { SessionThread } from './session-thread.js';
+import { serverStoppingError } from './stopping-error.js';
 import type { Interruption, ServerMethods } from './thread-methods.js';
 
 /** Keeps a thread that cannot start from being tried in a tight loop. */
@@ -74,7 +75,7 @@ export class SessionPool {
 
   async stop(): Promise<void> {
     this.isStopping = true;
-    for (const processId of this.arrivals.keys()) this.turnAway(processId);
+    for (const processId of this.arrivals.keys()) this.turnAway(processId, serverStoppingError());
     await Promise.all([...this.threads].map((thread) => thread.stop()));
   }
 
@@ -150,8 +151,15 @@ export class SessionPool {
   }
 
   /** Closes a connection that no thread has. */
-  private turnAway(processId: number): void {
-    this.arrivals.get(processId)?.socket.destroy();
+  private turnAway(processId: number, reason?: SqlError): void {
+    const socket = this.arrivals.get(processId)?.socket;
+    if (reason !== undefined) {
+      const out = new ByteWriter();
+      writeReport(out, 'FATAL', reason);
+      // So little is written at once, before the socket closes.
+      socket?.write(out.written());
+    }
+    socket?.destroy();
     this.waiting.delete(processId);
     if (this.arrivals.delete(processId)) this.admission.leave(processId);
   }
@@ -161,16 +169,8 @@ export class SessionPool {
       SqlState.tooManyConnections,
       'too many connections are waiting to log in, and this was the oldest',
     );
-    const arrival = this.arrivals.get(processId);
-    if (arrival === undefined) {
-      void this.interrupt(processId, { kind: 'terminate', reason: reason.toData() });
-      return;
-    }
-    const out = new ByteWriter();
-    writeReport(out, 'FATAL', reason);
-    // So little is written at once, before the socket closes.
-    arrival.socket.write(out.written());
-    this.turnAway(processId);
+    if (this.arrivals.has(processId)) this.turnAway(processId, reason);
+    else void this.interrupt(processId, { kind: 'terminate', reason: reason.toData() });
   }
 
   private methods(): ServerMethods {

@@ -12,6 +12,7 @@ import { Counters } from '../monitoring/counters.js';
 import { HoldReporter } from './hold-reporter.js';
 import { MemoryWatch } from './memory-watch.js';
 import { Peer } from './peer.js';
+import { serverStoppingError } from './stopping-error.js';
 import { ThreadHost } from './thread-host.js';
 import type { Interruption, MainMethods, SessionThreadData, SessionThreadMethods } from './thread-methods.js';
 
@@ -88,11 +89,7 @@ export class ThreadConnections {
 
   private async drain(): Promise<void> {
     const connections = [...this.connections.values()];
-    for (const connection of connections) {
-      connection.terminate(
-        new SqlError(SqlState.adminShutdown, 'terminating connection because the server is stopping'),
-      );
-    }
+    for (const connection of connections) connection.terminate(serverStoppingError());
     await Promise.allSettled(connections.map(({ closed }) => closed));
   }
 }

@@ -8,7 +8,12 @@ import { wireClient } from '../../support/shared-server.js';
 import { errorOf, rowsOf, tagsOf, WireClient } from '../../support/wire-client.js';
 
 const metricsPort = await freePort();
-const server = await installServer({ SESSION_THREADS: 2, RAY_LOG_LEVEL: 4, METRICS_PORT: metricsPort });
+const server = await installServer({
+  SESSION_THREADS: 2,
+  RAY_LOG_LEVEL: 4,
+  METRICS_PORT: metricsPort,
+  LOGIN_TIMEOUT: 300,
+});
 await server.start({ nodeOptions: ['--import', fileURLToPath(new URL('thread-faults.js', import.meta.url))] });
 test.after.always(() => server.stop());
 
@@ -34,9 +39,10 @@ test.serial('connections are spread evenly, and a thread that dies takes only it
 test.serial('a dead thread is replaced, also when it was the last of those that the server started with', async (t) => {
   process.kill(server.pid, 'SIGUSR2');
   await until(() => deaths() === 2);
-  await until(async () =>
-    /^jaguar_session_threads 2$/m.test(await (await fetch(`http://127.0.0.1:${metricsPort}/metrics`)).text()),
-  );
+  // A login that found the lone survivor busy has added a spare.
+  const spares = server.log().filter(({ msg }) => /starting one more/.test(msg)).length;
+  const metrics = async () => (await fetch(`http://127.0.0.1:${metricsPort}/metrics`)).text();
+  await until(async () => (await metrics()).includes(`\njaguar_session_threads ${2 + spares}\n`));
   const clients = await Promise.all(Array.from({ length: 4 }, () => wireClient(t, server)));
   for (const [key, client] of clients.entries())
     t.deepEqual(tagsOf(await client.query(`insert into t values (${100 + key})`)), ['INSERT 0 1']);
@@ -76,7 +82,7 @@ test.serial('a thousand clients connect at once, all work, and leave no descript
 });
 
 test.serial('silent connections cannot keep a real client out', async (t) => {
-  await server.reload({ MAX_CONNECTIONS: 10, LOGIN_TIMEOUT: 300 });
+  await server.reload({ MAX_CONNECTIONS: 10 });
   const oldest = await WireClient.open(server.port);
   const others = await Promise.all(Array.from({ length: 1000 }, () => WireClient.open(server.port)));
   t.is(errorOf(await oldest.untilClosed()).code, '53300');
