@@ -5,21 +5,21 @@ import type { ConnectionFlags } from '../cli/support/connection-flags.js';
 import { printable } from '../cli/support/printable.js';
 import { quoteIdentifier, quoteLiteral } from '../client/quote.js';
 import { ADMIN_USER, writeAdminPassword } from '../server/config/admin-password.js';
-import { resolveHome } from '../server/config/home.js';
 import { makeVerifier } from '../sql/statements/password-verifier.js';
-import { withTarget } from './open-target.js';
+import { homeOfTarget } from './home-of-target.js';
+import { type DatabaseNeed, withTarget } from './open-target.js';
 
 /** Adds the commands that manage databases and users. */
 export function addAccountCommands(jadmin: Command): void {
-  const run = async (sql: string, outcome: string): Promise<void> => {
-    await withTarget(jadmin.opts<ConnectionFlags>(), 'write', (target) => target.execute(sql));
+  const run = async (sql: string, outcome: string, need: DatabaseNeed = 'existing'): Promise<void> => {
+    await withTarget(jadmin.opts<ConnectionFlags>(), need, (target) => target.execute(sql));
     console.log(printable(outcome));
   };
 
   jadmin
     .command('createdb <databasename>')
     .description('create a database')
-    .action((name: string) => run(`create database ${identifier(name)}`, `created the database ${name}`));
+    .action((name: string) => run(`create database ${identifier(name)}`, `created the database ${name}`, 'any'));
   jadmin
     .command('dropdb <databasename>')
     .description('drop a database with all its tables')
@@ -29,7 +29,11 @@ export function addAccountCommands(jadmin: Command): void {
     .description('create a user who may read and write; without ":password", ask for it or read standard input')
     .action(async (argument: string) => {
       const { name, verifier } = await readCredentials(argument);
-      await run(`create user ${identifier(name)} password ${quoteLiteral(verifier)}`, `created the user ${name}`);
+      await run(
+        `create user ${identifier(name)} password ${quoteLiteral(verifier)}`,
+        `created the user ${name}`,
+        'any',
+      );
     });
   jadmin
     .command('dropuser <username>')
@@ -57,9 +61,11 @@ export function addAccountCommands(jadmin: Command): void {
     .description('change a password, given as for createuser')
     .action(async (argument: string) => {
       const { name, password, verifier } = await readCredentials(argument);
-      await run(`alter user ${identifier(name)} password ${quoteLiteral(verifier)}`, `changed the password of ${name}`);
-      const { home, host } = jadmin.opts<ConnectionFlags>();
-      if (name === ADMIN_USER && host === undefined) writeAdminPassword(resolveHome(home), password);
+      const isAdmin = name === ADMIN_USER;
+      const home = isAdmin ? homeOfTarget(jadmin.opts<ConnectionFlags>()) : undefined;
+      const sql = `alter user ${identifier(name)} password ${quoteLiteral(verifier)}`;
+      await run(sql, `changed the password of ${name}`, isAdmin ? 'any' : 'existing');
+      if (home !== undefined) writeAdminPassword(home, password);
     });
 }
 

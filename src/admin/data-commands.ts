@@ -1,9 +1,11 @@
 import type { Command } from 'commander';
 import { CommandError } from '../cli/support/command.js';
 import type { ConnectionFlags } from '../cli/support/connection-flags.js';
+import { abortOnInterrupt } from '../cli/support/interrupt.js';
 import { printable } from '../cli/support/printable.js';
-import { openBackup, writeBackup } from './backup-file.js';
+import { openBackup } from './open-backup.js';
 import { withTarget } from './open-target.js';
+import { writeBackup } from './write-backup.js';
 
 /** Adds backup, restore and check. */
 export function addDataCommands(jadmin: Command): void {
@@ -16,7 +18,7 @@ export function addDataCommands(jadmin: Command): void {
     .action(async (path: string, { force = false }: { force?: boolean }) => {
       const signal = abortOnInterrupt();
       const written = await writeBackup(path, force, (output) =>
-        withTarget(flags(), 'read', (target) => target.backUp(output, signal)),
+        withTarget(flags(), 'existing', (target) => target.backUp(output, signal)),
       );
       if (written !== undefined) console.log(printable(`backed up to ${written.path} (${written.sizeBytes} bytes)`));
     });
@@ -26,14 +28,14 @@ export function addDataCommands(jadmin: Command): void {
     .option('--replace', "put the backup's databases and users in place of those with the same names")
     .action(async (path: string, { replace = false }: { replace?: boolean }) => {
       const input = await openBackup(path);
-      await withTarget(flags(), 'write', (target) => target.restore(input, replace, abortOnInterrupt()));
+      await withTarget(flags(), 'any', (target) => target.restore(input, replace, abortOnInterrupt()));
       console.log('restored the backup');
     });
   jadmin
     .command('check')
     .description('verify every checksum, and that every index matches its table')
     .action(async () => {
-      const problems = await withTarget(flags(), 'read', (target) => target.check());
+      const problems = await withTarget(flags(), 'existing', (target) => target.check());
       if (problems.length > 0) {
         const lines = problems.map(({ object, problem }) => `${object}: ${problem}`);
         throw new CommandError(
@@ -43,12 +45,4 @@ export function addDataCommands(jadmin: Command): void {
       }
       console.log('every checksum is right, and every index matches its table');
     });
-}
-
-/** Lets Ctrl-C stop the work in order, so that no half of it stays. A second one ends the process. */
-function abortOnInterrupt(): AbortSignal {
-  const controller = new AbortController();
-  const abort = (): void => controller.abort(new Error('interrupted'));
-  process.once('SIGINT', abort).once('SIGTERM', abort);
-  return controller.signal;
 }

@@ -1,21 +1,27 @@
 import { CommandError, describeError } from '../cli/support/command.js';
-import { type ConnectionFlags, connectOptionsOf } from '../cli/support/connection-flags.js';
+import type { ConnectionFlags } from '../cli/support/connection-flags.js';
+import { logIn } from '../cli/support/log-in.js';
 import { printableLines } from '../cli/support/printable.js';
-import { connect } from '../client/client.js';
 import { ClientState, JaguarError } from '../client/jaguar-error.js';
 import type { Problem } from '../engine/backup/check-database.js';
 import { NO_DATABASE } from '../wire/login/startup-message.js';
 import type { Target } from './target.js';
 
-export async function connectToServer(flags: ConnectionFlags): Promise<Target> {
-  const client = await connect({
-    ...(await connectOptionsOf(flags)),
+/** `localPid` is the process of the home's own server, when that is the one meant. */
+export async function connectToServer(flags: ConnectionFlags, localPid?: number): Promise<Target> {
+  const client = await logIn(flags, {
     database: NO_DATABASE,
     applicationName: 'jadmin',
     onNotice: ({ message }) => console.error(`jadmin: ${printableLines(message)}`),
   }).catch((error: unknown) => {
     if (flags.host !== undefined || !(error instanceof JaguarError) || error.code !== ClientState.cannotConnect)
       throw error;
+    if (localPid !== undefined) {
+      throw new CommandError(
+        `jdbserv is running as process ${localPid}, but ${error.message}`,
+        'If PORT or LISTEN_ADDRESS has changed since it started, restart it, or give the old address with -h.',
+      );
+    }
     throw new CommandError(
       `the deployment is down: ${describeError(error)}`,
       'See "jaguar-provision status"; "jaguar-provision up" starts it.',

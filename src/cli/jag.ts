@@ -11,7 +11,11 @@ await runCommand(
   addConnectionFlags(command)
     .option('-d, --database <name>', 'the database (default: test)')
     .option('-c, --command <sql>', 'run these statements and leave; may be given several times', collect)
-    .addOption(command.createOption('-f, --file <script>', 'run this script and leave').conflicts('command'))
+    .addOption(
+      command
+        .createOption('-f, --file <script>', 'run this script and leave; "-" is standard input')
+        .conflicts('command'),
+    )
     .addOption(command.createOption('--format <format>', 'how to print rows').choices(FORMAT_NAMES).default('table'))
     .option('-q, --quiet', 'print no counts or timings')
     .action(runShell),

@@ -1,12 +1,13 @@
 #!/usr/bin/env node
 import { resolveHome } from '../server/config/home.js';
 import { runningServerPid } from '../server/config/pid-file.js';
+import { findLostServer } from '../server/control/find-lost-server.js';
 import { stopServer } from '../server/control/stop-server.js';
 import { createCommand, runCommand, wholeNumber } from './support/command.js';
 
 async function stop(options: { home?: string; timeout: number }): Promise<void> {
   const home = resolveHome(options.home);
-  const pid = runningServerPid(home);
+  const pid = runningServerPid(home) ?? findLostServer(home);
   if (pid === undefined) {
     console.log(`jdbserv is not running for ${home.root}`);
     return;

@@ -11,8 +11,9 @@ import {
 } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { LicenseError } from './license-error.js';
-import { decodeSavedText, MAX_TEXT_BYTES } from './pasted-text.js';
+import { MAX_TEXT_BYTES } from './pasted-text.js';
 import { generateInstallationId, isInstallationId } from './request.js';
+import { decodeSavedText } from './saved-text.js';
 
 /** The files that license an installation. None is secret, and all servers of a deployment share them. */
 export interface LicenseFiles {

@@ -1,10 +1,10 @@
 import { createReadStream } from 'node:fs';
-import { type ConnectionFlags, connectOptionsOf } from '../cli/support/connection-flags.js';
-import { connect } from '../client/client.js';
+import type { ConnectionFlags } from '../cli/support/connection-flags.js';
+import { logIn } from '../cli/support/log-in.js';
+import { linesOf, readLines } from '../cli/support/text-lines.js';
 import { openIfPipe } from '../client/open-if-pipe.js';
 import { Display, type DisplayOptions } from './display.js';
 import { runScript } from './run-script.js';
-import { linesOf, readScriptLines } from './script-lines.js';
 import { StatementRunner } from './statement-runner.js';
 
 export interface ShellFlags extends ConnectionFlags, DisplayOptions {
@@ -20,16 +20,17 @@ async function runInput({ command, file }: ShellFlags, runner: StatementRunner):
     for (const sql of command) status ||= await runScript(linesOf(sql).values(), runner, standardInput);
     return status;
   }
-  if (file !== undefined) return runScript(readScriptLines(openIfPipe(file) ?? createReadStream(file)), runner);
-  if (!process.stdin.isTTY) return runScript(readScriptLines(standardInput), runner);
+  if (file !== undefined || !process.stdin.isTTY) {
+    const script = file === undefined || file === '-' ? standardInput : (openIfPipe(file) ?? createReadStream(file));
+    return runScript(readLines(script, 'the script'), runner);
+  }
   const { runTerminal } = await import('./terminal/run-terminal.js');
   return runTerminal(runner);
 }
 
 export async function runShell(flags: ShellFlags): Promise<void> {
   const display = new Display(flags);
-  const client = await connect({
-    ...(await connectOptionsOf(flags)),
+  const client = await logIn(flags, {
     applicationName: 'jag',
     onNotice: (notice) => display.notice(notice),
   });

@@ -6,8 +6,9 @@ import { checkLicense } from '../license/check-license.js';
 import { generateIssuerKey, issuerOf, parsePrivateKey } from '../license/issuer.js';
 import { type License, parseLicense, signLicense } from '../license/license.js';
 import { readSmallText } from '../license/license-files.js';
-import { decodeSavedText, MAX_TEXT_BYTES } from '../license/pasted-text.js';
+import { MAX_TEXT_BYTES } from '../license/pasted-text.js';
 import { parseRequest } from '../license/request.js';
+import { decodeSavedText } from '../license/saved-text.js';
 import { readValues } from '../server/config/config-lines.js';
 import { resolveHome } from '../server/config/home.js';
 

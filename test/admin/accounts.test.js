@@ -1,6 +1,7 @@
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'ava';
+import { freePort } from '../support/postgres.js';
 import { installServer } from '../support/server.js';
 
 const server = await installServer();
@@ -25,7 +26,8 @@ test.serial('with no arguments jadmin lists the commands of the manual', async (
 });
 
 test.serial("databases and users made before the server's first start are there after it", async (t) => {
-  t.regex(await refusal(t, ['check']), /there is no database in/);
+  for (const args of [['check'], ['dropdb', 'test'], ['perm', 'tom:read']])
+    t.regex(await refusal(t, args), /there is no database in/);
   t.is(await jadmin(t, ['createdb', 'mydb']), 'created the database mydb');
   await jadmin(t, ['createuser', "tom:it's:tom123"]);
   await jadmin(t, ['perm', 'tom:read']);
@@ -47,6 +49,30 @@ test.serial('a password can come from standard input, and an odd name stays a na
   await (await server.connect({ user, password: 'from a pipe' })).end();
   await jadmin(t, ['dropuser', user]);
   t.is((await server.query('show users')).length, 2);
+});
+
+test.serial('a password reads the same from a file that Windows saved, or is refused', async (t) => {
+  const saved = (password) => Buffer.from(`\ufeff${password}\r\n`, 'utf16le');
+  writeFileSync(server.home.adminPasswordFile, saved(server.password));
+  await jadmin(t, ['passwd', 'tom'], { input: saved('café') });
+  await (await server.connect({ user: 'tom', password: 'café' })).end();
+  t.regex(await refusal(t, ['passwd', 'tom'], { input: Buffer.from('café', 'latin1') }), /not UTF-8/);
+});
+
+test.serial('-h keeps a new admin password only in the home of that server', async (t) => {
+  const other = await installServer({ PORT: server.port });
+  const host = ['-h', `localhost:${server.port}`];
+  await jadmin(t, ['passwd', 'admin:first', ...host]);
+  t.is(readFileSync(server.home.adminPasswordFile, 'utf8'), 'first\n');
+  await jadmin(t, ['passwd', `admin:${server.password}`, ...host, '-p', 'first', '--home', other.home.root]);
+  t.is(readFileSync(other.home.adminPasswordFile, 'utf8'), `${other.password}\n`);
+  writeFileSync(server.home.adminPasswordFile, server.password);
+});
+
+test.serial('a server whose PORT has changed in the file is not called down', async (t) => {
+  t.teardown(() => server.configure({ PORT: server.port }));
+  server.configure({ PORT: await freePort() });
+  t.regex(await refusal(t, ['check']), /is running as process \d+, but cannot connect.*\nIf PORT/);
 });
 
 test.serial('mistakes are explained', async (t) => {

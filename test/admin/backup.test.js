@@ -1,6 +1,9 @@
-import { readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { lstatSync, readdirSync, readFileSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
+import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { gzipSync } from 'node:zlib';
 import test from 'ava';
+import { execa } from 'execa';
 import { scratchDirectory } from '../support/scratch.js';
 import { installServer, startServer } from '../support/server.js';
 
@@ -47,6 +50,26 @@ test.serial('nothing is overwritten unasked, and a failed backup leaves no file'
   t.regex((await source.run('jadmin', ['backup', join(directory, 'second'), '-u', 'tom', '-p', 'pw'])).stderr, /admin/);
   t.regex((await source.run('jadmin', ['backup', join(directory, 'a/b')])).stderr, /cannot write .*a\/b: no such file/);
   t.deepEqual(readdirSync(directory), ['first.backup']);
+});
+
+test.serial('a backup goes into a pipe or through a link, and leaves both as they were', async (t) => {
+  const [pipe, link, linked] = ['pipe', 'link', 'linked'].map((name) => join(scratchDirectory(), name));
+  await execa('mkfifo', [pipe]);
+  const [piped, { stdout }] = await Promise.all([readFile(pipe), source.run('jadmin', ['backup', pipe])]);
+  t.deepEqual([stdout, statSync(pipe).isFIFO()], ['', true]);
+  t.like(await target.run('jadmin', ['restore', '--replace', '-'], { input: piped }), { exitCode: 0 });
+
+  writeFileSync(linked, '');
+  symlinkSync(linked, link);
+  await source.run('jadmin', ['backup', '--force', link]);
+  t.true(lstatSync(link).isSymbolicLink() && statSync(linked).size > 0);
+});
+
+test.serial('a full disk, a path through a file and a compressed backup are each named', async (t) => {
+  const failure = async (args, input) => (await source.run('jadmin', args, { input })).stderr;
+  t.is(await failure(['backup', '/dev/full']), 'jadmin: cannot write /dev/full: no space left on device');
+  t.is(await failure(['backup', `${file}/a`]), `jadmin: cannot write ${file}/a: not a directory`);
+  t.regex(await failure(['restore', '-'], gzipSync(readFileSync(file))), /compressed with gzip.*\n.*gunzip/);
 });
 
 test.serial('a damaged or cut backup is refused and changes nothing', async (t) => {

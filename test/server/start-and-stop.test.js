@@ -63,6 +63,14 @@ test('a stale pid file fools neither command, even when its number is alive agai
   t.regex((await server.run('jdbstart')).stdout, /accepts connections/);
 });
 
+test('jdbstop finds a server whose pid file went with its logs, and only from its own home', async (t) => {
+  const [server, other] = [await startServer(SMALL), await installServer()];
+  t.teardown(() => server.kill());
+  rmSync(server.home.logDirectory, { recursive: true });
+  t.regex((await other.run('jdbstop')).stdout, /is not running/);
+  t.is((await server.run('jdbstop')).stdout, `jdbserv, process ${server.pid}, has stopped`);
+});
+
 test('jdbstop kills a server that does not respond, and says so', async (t) => {
   const server = await startServer(SMALL);
   process.kill(server.pid, 'SIGSTOP');

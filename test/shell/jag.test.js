@@ -1,4 +1,4 @@
-import { readFileSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'ava';
 import { execa } from 'execa';
@@ -128,11 +128,40 @@ test('Ctrl-C undoes the statement and ends a script, whose password never shows 
 
 test('the password and the servers can come from the environment and the home', async (t) => {
   const home = scratchDirectory();
-  await execa('mkdir', [join(home, 'conf')]);
+  mkdirSync(join(home, 'conf'));
   writeFileSync(join(home, 'conf/client.conf'), `HOSTS=127.0.0.1:${await freePort()},127.0.0.1:${server.port}\n`);
   const args = ['--home', home, '-u', 'test', '--format', 'csv', '-c', 'select current_user as who'];
   t.is((await jag(args, '', { env: { JAGUAR_PASSWORD: 'test' } })).stdout, 'who\ntest');
   t.regex((await jag(args)).stderr, /no password was given for user "test"/);
+});
+
+test('a refused password that nobody typed is traced to where it came from', async (t) => {
+  const home = scratchDirectory();
+  mkdirSync(join(home, 'conf'));
+  writeFileSync(join(home, 'conf/admin.password'), 'stale\n');
+  t.regex((await jag(['--home', home, '-h', `:${server.port}`])).stderr, /came from \S+conf\/admin\.password/);
+  t.regex((await jag(['-u', 'nobody'], '', { env: { JAGUAR_PASSWORD: 'x' } })).stderr, /came from JAGUAR_PASSWORD/);
+});
+
+test('-h needs no home and no sound jaguar.conf, and without it the fault is named', async (t) => {
+  const home = scratchDirectory();
+  mkdirSync(join(home, 'conf'));
+  writeFileSync(join(home, 'conf/jaguar.conf'), 'PORT=abc\n');
+  for (const [env, cause] of [
+    [{ JAGUAR_HOME: '', HOME: '' }, /HOME is not set.*\n.*--home/],
+    [{ JAGUAR_HOME: '~/', HOME: home }, /jaguar\.conf: PORT must be .* not "abc"/],
+  ]) {
+    const args = ['-u', 'test', '-p', 'test', '--format', 'csv', '-f', '-'];
+    t.is((await jag([...args, '-h', `:${server.port}`], 'select 1 as n', { env })).stdout, 'n\n1');
+    t.regex((await jag(args, '', { env })).stderr, cause);
+  }
+});
+
+test('a script runs to its end when nobody reads its notices', async (t) => {
+  const running = jag(['-q'], 'drop table if exists absent; select 1; create table unheard (n int);');
+  running.stderr.destroy();
+  t.is((await running).exitCode, 0);
+  t.deepEqual(await rowsOf('select * from unheard'), []);
 });
 
 test('what keeps jag from starting is said plainly', async (t) => {

@@ -9,15 +9,18 @@ import { scratchDirectory } from '../support/scratch.js';
 import { commandPath, startServer, until } from '../support/server.js';
 
 const AT_PROMPT = /\njaguar>$/;
+const RUN = '"$@"; echo "status $?"; read _';
+/** With job control, and as one of two processes. Each Enter brings the stopped job back. */
+const RUN_AS_JOB = 'set -m; "$@" | cat; while echo suspended; read _; do fg; done';
 let server;
 
 /** jag in a tmux of its own. When it ends, the screen shows its exit status. */
-async function openTerminal(t, args = [], directory = scratchDirectory()) {
+async function openTerminal(t, args = [], { directory = scratchDirectory(), script = RUN } = {}) {
   const history = join(directory, 'history');
   const socket = join(scratchDirectory(), 'tmux');
   const env = { ...server.env, JAGUAR_HISTORY: history, LC_ALL: 'C.UTF-8' };
   const tmux = (...words) => execa('tmux', ['-S', socket, '-f', '/dev/null', ...words], { env, cwd: directory });
-  const command = ['sh', '-c', '"$@"; echo "status $?"; read _', 'sh', process.execPath, commandPath('jag'), ...args];
+  const command = ['sh', '-c', script, 'sh', process.execPath, commandPath('jag'), ...args];
   await tmux('new-session', '-d', '-x', '120', '-y', '50', ...command);
   t.teardown(() => tmux('kill-server'));
 
@@ -68,7 +71,7 @@ if (requires({ tmux: findProgram('tmux') })) {
     t.is(readFileSync(first.history, 'utf8'), 'select 6 * 7;\n');
     t.is(statSync(first.history).mode & 0o777, 0o600);
 
-    const second = await openTerminal(t, [], first.directory);
+    const second = await openTerminal(t, [], { directory: first.directory });
     await second.press('Up', 'Enter');
     await second.see(/jaguar> select 6 \* 7;\n.* 42\n/s);
   });
@@ -106,7 +109,7 @@ if (requires({ tmux: findProgram('tmux') })) {
   test.serial('Ctrl-C stops a flood of rows, and drops an unfinished statement', async (t) => {
     const terminal = await openTerminal(t);
     await terminal.enter('select * from generate_series(1, 1000000000000);');
-    await terminal.see(/ \d{4}\n/);
+    await terminal.see(/ \d{4,}\n/);
     await terminal.press('C-c');
     await terminal.see(/killed successfully.*\njaguar>$/);
     await terminal.enter('drop table planets');
@@ -138,6 +141,23 @@ if (requires({ tmux: findProgram('tmux') })) {
     await until(async () => (await server.query('show processlist')).some((row) => /into starved/.test(row.statement)));
     await terminal.press('C-c');
     t.regex(await terminal.see(AT_PROMPT), /killed successfully/);
+  });
+
+  test.serial('after Ctrl-Z and fg, a password and a statement go on where they were', async (t) => {
+    const terminal = await openTerminal(t, ['-u', 'tom'], { script: RUN_AS_JOB });
+    for (const [prompt, start, rest] of [
+      [/Password for tom:$/, 'tom', '123'],
+      [/jaguar>( select 6)?$/, 'select 6', ' * 7;'],
+    ]) {
+      await terminal.see(prompt);
+      await terminal.type(start);
+      await terminal.press('C-z');
+      await terminal.see(/suspended$/);
+      await terminal.press('Enter');
+      await terminal.see(prompt);
+      await terminal.enter(rest);
+    }
+    t.notRegex(await terminal.see(/ 42\n/), /123/);
   });
 
   test.serial('a password is asked for and not shown', async (t) => {

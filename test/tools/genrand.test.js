@@ -4,6 +4,7 @@ import test from 'ava';
 import { RandomRows } from '#dist/tools/genrand/random-rows.js';
 import { runCommand } from '../support/run-command.js';
 import { scratchDirectory } from '../support/scratch.js';
+import { until } from '../support/server.js';
 
 async function generate(args, input = '') {
   const cwd = scratchDirectory();
@@ -76,3 +77,17 @@ test('a file that cannot be finished is removed', async (t) => {
   t.regex((await runCommand('genrand', ['10', '1'], { cwd })).stderr, /cannot write genrand.out/);
   t.deepEqual(readdirSync(cwd), ['genrand.out']);
 });
+
+test('a header piped in as UTF-16 is understood', async (t) => {
+  t.is((await generate(['1', '1'], Buffer.from('\ufeffa,b\r\n', 'utf16le'))).header, 'a,b');
+});
+
+for (const signal of ['SIGINT', 'SIGHUP']) {
+  test(`${signal} leaves no part of a file`, async (t) => {
+    const cwd = scratchDirectory();
+    const running = runCommand('genrand', ['1000000000', '1', '--header', 'a'], { cwd });
+    await until(() => readdirSync(cwd).length > 0);
+    running.kill(signal);
+    t.deepEqual([(await running).exitCode, readdirSync(cwd)], [1, []]);
+  });
+}

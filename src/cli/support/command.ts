@@ -53,6 +53,8 @@ export async function runCommand(command: Commander.Command): Promise<void> {
     process.stderr.write(`${command.name()}: cannot write the output: ${error.message}\n`);
     process.exit(1);
   });
+  // A notice that cannot be shown must not end the work halfway, and there is nowhere left to report it.
+  process.stderr.on('error', () => undefined);
   try {
     await command.parseAsync(mendPastedArguments(process.argv.slice(2)), { from: 'user' });
   } catch (error) {

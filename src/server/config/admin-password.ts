@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { decodeSavedText } from '../../license/saved-text.js';
 import type { Home } from './home.js';
 
 /** The user and the database that a new installation starts with. */
@@ -9,7 +10,7 @@ export const DEFAULT_DATABASE = 'test';
 /** The password kept in `conf/admin.password`, or undefined if there is none. */
 export function readAdminPassword(home: Home): string | undefined {
   try {
-    return readFileSync(home.adminPasswordFile, 'utf8').replace(/\r?\n$/, '') || undefined;
+    return decodeSavedText(readFileSync(home.adminPasswordFile)).replace(/\r?\n$/, '') || undefined;
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code === 'ENOENT') return undefined;
     throw error;

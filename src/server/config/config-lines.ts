@@ -4,6 +4,7 @@
 // Nothing here needs the schema, which takes longer to load than a small client command takes to run.
 
 import { readFileSync, statSync } from 'node:fs';
+import { decodeSavedText } from '../../license/saved-text.js';
 
 const MAX_FILE_BYTES = 1 << 20;
 const MAX_PROBLEMS_SHOWN = 10;
@@ -26,10 +27,7 @@ export function readConfigText(file: string): string {
   if (stats === undefined) return '';
   if (!stats.isFile()) throw new ConfigError(file, ['it is not a file']);
   if (stats.size > MAX_FILE_BYTES) throw new ConfigError(file, ['it is over 1 MB, too large to be a configuration']);
-  const bytes = readFileSync(file);
-  const encoding =
-    bytes[0] === 0xff && bytes[1] === 0xfe ? 'utf-16le' : bytes[0] === 0xfe && bytes[1] === 0xff ? 'utf-16be' : 'utf-8';
-  return new TextDecoder(encoding).decode(bytes);
+  return decodeSavedText(readFileSync(file));
 }
 
 /** The values of a file by upper-case key, whatever the keys. Empty values and bad lines are left out. */

@@ -1,5 +1,6 @@
 import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
+import { ServerError } from '../server-error.js';
 
 /** The places under `JAGUAR_HOME`. All are absolute. */
 export interface Home {
@@ -15,9 +16,26 @@ export interface Home {
   readonly pidFile: string;
 }
 
+/** The user's own directory. A service or a container often runs as a user who has none. */
+export function userDirectory(): string | undefined {
+  try {
+    return homedir() || undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** A shell leaves the `~` in `--home=~/db`, and so does a unit file in a variable. */
+function withoutTilde(path: string): string {
+  if (!/^~(\/|$)/.test(path)) return path;
+  const directory = userDirectory();
+  if (directory !== undefined) return directory + path.slice(1);
+  throw new ServerError(`HOME is not set, so there is no ${path}`, 'Give a full path with --home or JAGUAR_HOME.');
+}
+
 /** The home at `directory`, else at `JAGUAR_HOME`, else at `$HOME/jaguar`. */
 export function resolveHome(directory?: string): Home {
-  const root = resolve(directory || process.env.JAGUAR_HOME || join(homedir(), 'jaguar'));
+  const root = resolve(withoutTilde(directory || process.env.JAGUAR_HOME || '~/jaguar'));
   const confDirectory = join(root, 'conf');
   const logDirectory = join(root, 'log');
   return {

@@ -58,7 +58,7 @@ function hasOpen(pid: number, file: Stats): boolean {
   }
 }
 
-function isSameFile(path: string, file: Stats): boolean {
+export function isSameFile(path: string, file: Stats): boolean {
   const other = statSync(path, { throwIfNoEntry: false });
   return other?.dev === file.dev && other.ino === file.ino;
 }

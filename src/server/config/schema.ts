@@ -28,6 +28,10 @@ const yesOrNo = z.stringbool({
 const port = wholeNumber(1, 65535);
 const megabytes = wholeNumber(1, 1_048_576);
 const text = z.string().refine((value) => !value.includes('\0'), { error: 'must not contain a zero byte' });
+// Taken as it stands, `~/data` would make a directory named `~`. Expanded, it would depend on who reads the file.
+const path = text.refine((value) => !/^(~(\/|$)|\$)/.test(value), {
+  error: 'must be a full path or one that starts at the home, since ~ and $NAME are not expanded',
+});
 
 const address = z.string().refine((value) => isIP(value) !== 0 || (HOST_NAME.test(value) && !/^[\d.]+$/.test(value)), {
   error: 'must be one IP address or host name, such as 127.0.0.1, or 0.0.0.0 for every interface',
@@ -44,20 +48,20 @@ const urls = z
 export const settingsSchema = z.object({
   PORT: port.default(8888),
   LISTEN_ADDRESS: address.default('127.0.0.1'),
-  TLS_CERT_FILE: text.optional(),
-  TLS_KEY_FILE: text.optional(),
+  TLS_CERT_FILE: path.optional(),
+  TLS_KEY_FILE: path.optional(),
   REQUIRE_TLS: yesOrNo.default(false),
 
-  DATA_DIRECTORY: text.default('data'),
-  SCRATCH_DIRECTORY: text.default('tmp'),
+  DATA_DIRECTORY: path.default('data'),
+  SCRATCH_DIRECTORY: path.default('tmp'),
   REQUIRE_MOUNT: yesOrNo.default(false),
-  LOAD_DIRECTORY: text.optional(),
+  LOAD_DIRECTORY: path.optional(),
 
   CLUSTER_MODE: yesOrNo.default(false),
   ETCD_ENDPOINTS: urls.default([]),
-  ETCD_CA_FILE: text.optional(),
-  ETCD_CERT_FILE: text.optional(),
-  ETCD_KEY_FILE: text.optional(),
+  ETCD_CA_FILE: path.optional(),
+  ETCD_CERT_FILE: path.optional(),
+  ETCD_KEY_FILE: path.optional(),
 
   LICENSE_ISSUER: text.optional(),
 

@@ -1,16 +1,22 @@
 import { appendFileSync, readFileSync, writeFileSync } from 'node:fs';
-import { homedir } from 'node:os';
+import { devNull } from 'node:os';
 import { join } from 'node:path';
+import { userDirectory } from '../../server/config/home.js';
 
 export const MAX_HISTORY_ENTRIES = 1000;
 const MAX_ENTRY_LENGTH = 10_000;
 const OWNER_ONLY = { mode: 0o600 };
 
+function defaultPath(): string {
+  const directory = userDirectory();
+  return directory === undefined ? devNull : join(directory, '.jag_history');
+}
+
 /** What was typed in this and earlier sessions. A file that cannot be read or written costs only the memory of it. */
 export class History {
   /** Newest first, as readline wants them. */
   readonly entries: string[];
-  readonly #path = process.env.JAGUAR_HISTORY || join(homedir(), '.jag_history');
+  readonly #path = process.env.JAGUAR_HISTORY || defaultPath();
 
   constructor() {
     let lines: string[] = [];

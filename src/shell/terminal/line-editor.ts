@@ -1,4 +1,5 @@
 import { createInterface, type Interface } from 'node:readline';
+import { suspendOnCtrlZ } from '../../cli/support/suspend.js';
 import { type History, MAX_HISTORY_ENTRIES } from './history.js';
 
 export type Input = { readonly kind: 'line'; readonly text: string } | { readonly kind: 'interrupt' | 'end' };
@@ -34,6 +35,7 @@ export class LineEditor {
         else void hooks.complete(line).then((result) => done(null, result));
       },
     });
+    suspendOnCtrlZ(this.#readline, process.stdin, () => this.#readline.prompt(true));
     this.#readline.on('line', (text) => {
       if (!this.#give({ kind: 'line', text })) this.#typedAhead.push(text);
     });

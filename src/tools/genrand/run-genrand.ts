@@ -1,6 +1,7 @@
 import { open, rename, rm } from 'node:fs/promises';
-import { createInterface } from 'node:readline';
 import { CommandError } from '../../cli/support/command.js';
+import { abortOnInterrupt } from '../../cli/support/interrupt.js';
+import { readFirstLine } from '../../cli/support/text-lines.js';
 import { FIELD_BYTES, RandomRows } from './random-rows.js';
 
 const OUTPUT = 'genrand.out';
@@ -12,13 +13,8 @@ async function askHeader(): Promise<string> {
   process.stdout.write(
     `Please enter a line of header which contains name of keys and values.\nExample: ${DEFAULT_HEADER}\nExample: k1,k2,v1,v2,v3,v4\nYour input: `,
   );
-  let answer = '';
-  for await (const line of createInterface({ input: process.stdin, terminal: false })) {
-    answer = line.trim();
-    break;
-  }
   const isTerminal = process.stdin.isTTY;
-  process.stdin.destroy();
+  const answer = (await readFirstLine(process.stdin, 'standard input'))?.trim() ?? '';
   if (answer === '') process.stdout.write(`none, so using ${DEFAULT_HEADER}\n`);
   else if (!isTerminal) process.stdout.write('\n');
   return answer || DEFAULT_HEADER;
@@ -44,6 +40,7 @@ async function writeRows(path: string, names: readonly string[], count: number, 
   const rowBytes = names.length * FIELD_BYTES;
   const rowsPerBuffer = Math.floor(BUFFER_BYTES / rowBytes);
   const views = [0, 1].map(() => new DataView(new ArrayBuffer(BUFFER_BYTES)));
+  const signal = abortOnInterrupt();
   const file = await open(path, 'w');
   try {
     let writing = file.writeFile(`${names.join(',')}\n`);
@@ -51,6 +48,7 @@ async function writeRows(path: string, names: readonly string[], count: number, 
       const rowCount = Math.min(rowsPerBuffer, count - first);
       rows.write(views[turn], first, rowCount);
       await writing;
+      signal.throwIfAborted();
       writing = file.writeFile(new Uint8Array(views[turn].buffer, 0, rowCount * rowBytes));
     }
     await writing;

@@ -1,7 +1,8 @@
 import { availableParallelism } from 'node:os';
 import { createHistogram } from 'node:perf_hooks';
 import { CommandError } from '../../cli/support/command.js';
-import { type ConnectionFlags, connectOptionsOf } from '../../cli/support/connection-flags.js';
+import type { ConnectionFlags } from '../../cli/support/connection-flags.js';
+import { loginOf } from '../../cli/support/log-in.js';
 import { connect } from '../../client/client.js';
 import { ClientState } from '../../client/jaguar-error.js';
 import { type ClientGroup, connectGroup, connectGroupInThread } from './client-group.js';
@@ -44,7 +45,7 @@ async function measure(
 }
 
 async function measureServer(flags: JbenchFlags, counts: PerOperation<number>): Promise<Report> {
-  const options = { ...(await connectOptionsOf(flags, DEFAULT_LOGIN)), applicationName: 'jbench' };
+  const options = { ...(await loginOf(flags, DEFAULT_LOGIN)).options, applicationName: 'jbench' };
   const client = await connect(options).catch((error) => {
     if (error.code !== ClientState.wrongPassword || flags.user !== undefined) throw error;
     throw new CommandError(error.message, 'Run "jadmin createuser test:test", or name another user with -u.');

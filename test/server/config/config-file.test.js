@@ -83,6 +83,8 @@ for (const [text, message] of [
   ['METRICS_PORT=8888', /must differ/],
   ['SCRATCH_DIRECTORY=.', /must not hold/],
   ['SCRATCH_DIRECTORY=data', /must not hold/],
+  ['DATA_DIRECTORY=~/data', /line 1: .* not expanded/],
+  ['LOAD_DIRECTORY=$HOME/in', /line 1: .* not expanded/],
   ['LISTEN_ADDRESS=300.1.1.1', /IP address or host name/],
 ]) {
   test(`${text} is refused`, (t) => t.throws(() => parseSettings(text, home), { message }));

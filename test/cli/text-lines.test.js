@@ -1,11 +1,11 @@
 import test from 'ava';
-import { readScriptLines } from '#dist/shell/script-lines.js';
+import { readFirstLine, readLines } from '#dist/cli/support/text-lines.js';
 
 async function read(bytes, chunkBytes) {
   const chunks = [];
   for (let at = 0; at < bytes.length; at += chunkBytes) chunks.push(bytes.subarray(at, at + chunkBytes));
   const lines = [];
-  for await (const line of readScriptLines(chunks)) lines.push(line);
+  for await (const line of readLines(chunks, 'the script')) lines.push(line);
   return lines;
 }
 
@@ -32,4 +32,13 @@ test('text in another encoding is refused by its line, not stored as something e
   await t.throwsAsync(read(Buffer.from("a\nselect 'caf\xe9';", 'latin1'), 99), { message: /line 2 .* not UTF-8/ });
   await t.throwsAsync(read(Buffer.from('select 1', 'utf16le'), 99), { message: /line 1 .* not UTF-8/ });
   await t.throwsAsync(read(Buffer.from([0xff, 0xfe, 0x61]), 99), { message: /cannot read the script/ });
+});
+
+test('an empty first line is an answer, with no wait for more', async (t) => {
+  function* terminal() {
+    yield Buffer.from('\n');
+    throw new Error('a terminal would wait here');
+  }
+  t.is(await readFirstLine(terminal(), 'the answer'), '');
+  t.is(await readFirstLine([], 'the answer'), undefined);
 });

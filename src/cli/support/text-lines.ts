@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import { CommandError } from '../cli/support/command.js';
+import { CommandError } from './command.js';
 
 const LINE = /[^\r\n]*(?:\r\n?|\n)|[^\r\n]+/g;
 const LINE_FEED = 0x0a;
@@ -23,7 +23,8 @@ async function* asUtf8(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
   for await (let chunk of chunks) {
     if (start !== undefined) {
       start = Buffer.concat([start, chunk]);
-      if (start.length < 2) continue;
+      // A lone line feed from a terminal is a whole answer, and must not wait for a second byte.
+      if (start.length < 2 && (start[0] ?? 0xff) >= 0xfe) continue;
       const encoding = utf16EncodingOf(start);
       const decoder = encoding && new TextDecoder(encoding, { fatal: true });
       if (decoder) decode = (bytes) => Buffer.from(decoder.decode(bytes, { stream: bytes !== undefined }));
@@ -52,8 +53,11 @@ async function* wholeLines(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer
   yield Buffer.concat(held);
 }
 
-/** The lines of a script in UTF-8 or UTF-16. Other bytes end it at their line, since a guess could store wrong text. */
-export async function* readScriptLines(chunks: AsyncIterable<Buffer>): AsyncGenerator<string> {
+/**
+ * The lines of a text in UTF-8 or UTF-16. Other bytes end it at their line, since a guess could store wrong text.
+ * Errors call it `subject`, such as "the script".
+ */
+export async function* readLines(chunks: AsyncIterable<Buffer>, subject: string): AsyncGenerator<string> {
   let number = 0;
   try {
     for await (const piece of wholeLines(asUtf8(chunks))) {
@@ -61,13 +65,19 @@ export async function* readScriptLines(chunks: AsyncIterable<Buffer>): AsyncGene
         const bytes = Buffer.from(latin1, 'latin1');
         number++;
         if (!isUtf8(bytes) || bytes.includes(0)) {
-          throw new CommandError(`line ${number} of the script is not UTF-8 text`, 'Save the script as UTF-8.');
+          throw new CommandError(`line ${number} of ${subject} is not UTF-8 text`, 'Save it as UTF-8.');
         }
         yield number === 1 ? bytes.toString().replace(/^\ufeff/, '') : bytes.toString();
       }
     }
   } catch (error) {
     if (error instanceof CommandError) throw error;
-    throw new CommandError(`cannot read the script: ${(error as Error).message}`);
+    throw new CommandError(`cannot read ${subject}: ${(error as Error).message}`);
   }
+}
+
+/** The first line without its ending, or undefined if there is none. It closes the stream. */
+export async function readFirstLine(chunks: AsyncIterable<Buffer>, subject: string): Promise<string | undefined> {
+  for await (const line of readLines(chunks, subject)) return line.replace(/[\r\n]+$/, '');
+  return undefined;
 }
