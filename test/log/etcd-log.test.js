@@ -233,10 +233,30 @@ if (requires({ etcd: ETCD })) {
     });
     await serverFor(t, other, scratchDirectory());
     await t.throwsAsync(serverFor(t, other, data), { message: /different clusters/ });
+    const both = { endpoints: [...ours.endpoints, ...other.endpoints] };
+    await t.throwsAsync(serverFor(t, both, data), { message: /are not members of the same etcd/ });
     await t.throwsAsync(openEngine({ dataDirectory: data }), { message: /belongs to a cluster/ });
     const lone = scratchDirectory();
     mkdirSync(join(lone, 'log'));
     await t.throwsAsync(serverFor(t, ours, lone), { message: /belongs to a lone server/ });
+  });
+
+  test.serial("a log never turns to another cluster's etcd, although that was away at the start", async (t) => {
+    const [ours, other] = await Promise.all([etcdFor(t), etcdFor(t)]);
+    const theirs = await logFor(t, other);
+    await other.stop();
+    const log = await logFor(t, { endpoints: [...ours.endpoints, ...other.endpoints] });
+    other.members[0].start();
+    await until(() => other.members[0].isHealthy());
+
+    await log.client.seekLeader(1);
+    await log.append(0, Buffer.from('ours'));
+    t.is(await theirs.head(), 0);
+
+    await ours.stop();
+    // This spares the wait for the outage to last.
+    log.client.failingSinceMs = Number.NEGATIVE_INFINITY;
+    await t.throwsAsync(log.head(), { code: '57P03', message: /is not the etcd of .*: it holds another cluster/ });
   });
 
   test.serial("a client moves to etcd's leader without failing the calls under way", async (t) => {

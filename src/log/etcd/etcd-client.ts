@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { SqlError, SqlState } from '../../types/sql-error.js';
+import { type Identity, identityAt, notOurEtcd, requireOneEtcd, Stranger } from './etcd-identity.js';
 import type { EtcdOptions } from './etcd-options.js';
 import { type Method, type Pair, RANGE, type Range, STATUS } from './etcd-protocol.js';
 import { GrpcConnection, GrpcError, GrpcStatus } from './grpc-connection.js';
@@ -28,6 +29,9 @@ export class EtcdClient {
   private failingSinceMs: number | undefined;
   private soughtInTerm = 0;
   private isClosed = false;
+  private identity: Identity;
+  /** The connections that are known to lead to the etcd that has `identity`. */
+  private readonly vetted = new WeakSet<GrpcConnection>();
 
   constructor(private readonly options: EtcdOptions) {
     this.member = Math.floor(Math.random() * options.endpoints.length);
@@ -46,7 +50,10 @@ export class EtcdClient {
     for (let attempt = 1; ; attempt++) {
       if (this.isClosed) throw unreachable('the server is stopping');
       const connection = this.connect();
+      let isSent = false;
       try {
+        if (!this.trusts(connection)) await this.vet(connection);
+        isSent = true;
         const response = await connection.call(method, request, SILENCE_MS);
         this.failingSinceMs = undefined;
         return response;
@@ -54,7 +61,7 @@ export class EtcdClient {
         if (!(error instanceof GrpcError)) throw error;
         if (!TURNED_AWAY.test(error.message)) {
           if (!UNSETTLED.has(error.status)) throw refusal(error);
-          if (error.wasSent) onDoubt?.();
+          if (isSent && error.wasSent) onDoubt?.();
         }
         this.abandon(connection, error);
         // Patience is for the outage, not for each call, or statements queued behind others would wait many times over.
@@ -62,6 +69,7 @@ export class EtcdClient {
         this.failingSinceMs ??= Math.max(startMs, nowMs - SILENCE_MS);
         const hasTriedAll = attempt >= this.options.endpoints.length;
         if (nowMs - this.failingSinceMs > PATIENCE_MS && (hasTriedAll || nowMs - startMs >= SILENCE_MS)) {
+          if (error instanceof Stranger) throw notOurEtcd(connection.endpoint, error);
           throw unreachable(`${connection.endpoint}: ${error.message}`);
         }
         if (hasTriedAll) await sleep(REST_MS);
@@ -74,6 +82,23 @@ export class EtcdClient {
     return (await this.call(RANGE, range)).pairs;
   }
 
+  /** Calls no other etcd from now on. Refuses endpoints that lead to several, as far as they answer. */
+  async keepTo(identity: Identity): Promise<void> {
+    const { endpoints, tls } = this.options;
+    this.identity = identity;
+    if (endpoints.length === 1) return;
+    const answers = endpoints.map(async (endpoint) => {
+      const connection = new GrpcConnection(endpoint, tls);
+      return identityAt(connection, SILENCE_MS)
+        .then(
+          (found) => [{ endpoint, identity: found }],
+          () => [],
+        )
+        .finally(() => connection.close('it has answered'));
+    });
+    requireOneEtcd((await Promise.all(answers)).flat());
+  }
+
   /** It ends when its member fails or is left for another. */
   subscribe<Request, Response>(
     method: Method<Request, Response>,
@@ -81,8 +106,9 @@ export class EtcdClient {
     onMessage: (response: Response) => void,
     onEnd: () => void,
   ): (() => void) | undefined {
+    if (this.connection === undefined || !this.trusts(this.connection)) return undefined;
     try {
-      return this.connection?.subscribe(method, request, onMessage, onEnd);
+      return this.connection.subscribe(method, request, onMessage, onEnd);
     } catch (error) {
       if (error instanceof GrpcError) return undefined;
       throw error;
@@ -99,8 +125,7 @@ export class EtcdClient {
     this.soughtInTerm = term;
     const visit = async (endpoint: string, member: number): Promise<void> => {
       const connection = new GrpcConnection(endpoint, tls);
-      const status = await connection.call(STATUS, {}, SILENCE_MS).catch(() => undefined);
-      const isLeader = status !== undefined && String(status.leader) === String(status.header.member);
+      const isLeader = await this.leadsToLeader(connection).catch(() => false);
       if (!isLeader || this.isClosed) return connection.close('it is not the leader');
       this.connection?.retire();
       this.connection = connection;
@@ -112,6 +137,23 @@ export class EtcdClient {
   close(): void {
     this.isClosed = true;
     this.connection?.close('the server is stopping');
+  }
+
+  private trusts(connection: GrpcConnection): boolean {
+    return this.identity === undefined || this.vetted.has(connection);
+  }
+
+  private async vet(connection: GrpcConnection): Promise<void> {
+    const found = await identityAt(connection, SILENCE_MS);
+    if (found !== this.identity) throw new Stranger(found);
+    this.vetted.add(connection);
+  }
+
+  private async leadsToLeader(connection: GrpcConnection): Promise<boolean> {
+    const { leader, header } = await connection.call(STATUS, {}, SILENCE_MS);
+    if (String(leader) !== String(header.member)) return false;
+    if (!this.trusts(connection)) await this.vet(connection);
+    return true;
   }
 
   private connect(): GrpcConnection {

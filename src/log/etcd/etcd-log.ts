@@ -49,8 +49,10 @@ export class EtcdLog implements CommitLog {
     return positionIn((await this.client.get({ key: HEAD_KEY }))[0]);
   }
 
+  /** The id of the cluster that etcd holds. From then on, the log keeps to that cluster. */
   async clusterId(): Promise<string | undefined> {
     const [pair] = await this.client.get({ key: CLUSTER_KEY });
+    await this.client.keepTo(pair?.value.toString());
     if (pair === undefined) return undefined;
     const { format, id } = JSON.parse(pair.value.toString());
     if (format === LAYOUT_VERSION) return id;
