@@ -10,6 +10,7 @@ import { ADMIN_USER } from '../server/config/admin-password.js';
 import { readSettings } from '../server/config/config-file.js';
 import type { Home } from '../server/config/home.js';
 import type { Settings } from '../server/config/schema.js';
+import { readEtcdTls } from '../server/config/tls-files.js';
 import { hostSettingsOf } from '../server/configuration.js';
 import { openDatabase } from '../server/open-database.js';
 import { LocalConnection } from '../sql/session/local-connection.js';
@@ -30,7 +31,9 @@ export async function openFiles(home: Home, mayCreate: boolean): Promise<Target>
   const report = (level: string, message: string): void => {
     if (level === 'error' || level === 'warn') console.error(`jadmin: warning: ${printableLines(message)}`);
   };
-  const engineHost = await openDatabase(home, settings, { poolThreads: 0, report }).catch(rethrowWithHint);
+  const tls = readEtcdTls(settings);
+  const options = { poolThreads: 0, report, etcdTls: () => tls };
+  const engineHost = await openDatabase(home, settings, options).catch(rethrowWithHint);
   const { engine } = engineHost;
   const owner = connectAsOwner(engine, settings);
   return {

@@ -1,6 +1,5 @@
 // The settings as the parts of a running server need them.
 
-import { readFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { createSecureContext } from 'node:tls';
 import type { ScanLimits } from '../engine/engine.js';
@@ -9,7 +8,7 @@ import type { HostSettings } from '../sql/session/session-host.js';
 import { SqlError, type SqlErrorData } from '../types/sql-error.js';
 import type { WireSettings } from '../wire/wire-host.js';
 import type { SettingName, Settings } from './config/schema.js';
-import { ServerError } from './server-error.js';
+import type { Certificate } from './config/tls-files.js';
 
 export const MEGABYTE = 1 << 20;
 
@@ -17,44 +16,11 @@ const MAX_DEFAULT_THREADS = 16;
 /** A session thread and a pool thread at work need about this much between them. */
 const MEMORY_FOR_EACH_THREAD_BYTES = 384 * MEGABYTE;
 
-/** A certificate chain and its private key, in PEM. */
-export interface Certificate {
-  readonly cert: string;
-  readonly key: string;
-}
-
 /** All that SIGHUP can change, as plain data for the session threads. */
 export interface LiveConfiguration {
   readonly settings: Settings;
   readonly certificate: Certificate | undefined;
   readonly writeRefusal: SqlErrorData | undefined;
-}
-
-/** The text of the file that a setting names, if it names one. */
-export function readNamedFile(settings: Settings, name: SettingName & `${string}_FILE`): string | undefined {
-  const path = settings[name];
-  try {
-    return path === undefined ? undefined : readFileSync(path, 'utf8');
-  } catch (error) {
-    throw new ServerError(`${name} cannot be read: ${(error as Error).message}`);
-  }
-}
-
-/** The certificate that the settings name, proved usable. */
-export function readCertificate(settings: Settings): Certificate | undefined {
-  const cert = readNamedFile(settings, 'TLS_CERT_FILE');
-  const key = readNamedFile(settings, 'TLS_KEY_FILE');
-  if (cert === undefined || key === undefined) return undefined;
-  try {
-    if (cert === '' || key === '') throw new Error('a file is empty');
-    createSecureContext({ cert, key });
-    return { cert, key };
-  } catch (error) {
-    throw new ServerError(
-      `${settings.TLS_CERT_FILE} and ${settings.TLS_KEY_FILE} cannot be used for TLS: ${(error as Error).message}`,
-      'TLS_CERT_FILE must be a certificate in PEM, and TLS_KEY_FILE its key, with no passphrase.',
-    );
-  }
 }
 
 /** One for each core, as far as the memory of the machine or the container allows. */

@@ -1,15 +1,21 @@
 import { EngineHost, type EngineOptions } from '../engine/engine-host.js';
 import type { Home } from './config/home.js';
 import type { Settings } from './config/schema.js';
-import { MEGABYTE, readNamedFile, scanLimitsOf } from './configuration.js';
+import type { EtcdTls } from './config/tls-files.js';
+import { MEGABYTE, scanLimitsOf } from './configuration.js';
 import { createFirstAccounts } from './first-start.js';
 import { requireMount } from './require-mount.js';
+
+interface OpenOptions extends Required<Pick<EngineOptions, 'poolThreads' | 'report'>> {
+  /** Asked for each connection to etcd, so that a renewed certificate needs no restart. */
+  readonly etcdTls: () => EtcdTls | undefined;
+}
 
 /** Opens the database that a home's settings describe, for the server or for jadmin, and sets up a new one. */
 export async function openDatabase(
   home: Home,
   settings: Settings,
-  { poolThreads, report }: Required<Pick<EngineOptions, 'poolThreads' | 'report'>>,
+  { poolThreads, report, etcdTls }: OpenOptions,
 ): Promise<EngineHost> {
   if (settings.REQUIRE_MOUNT) requireMount(settings.DATA_DIRECTORY, home.root);
   const engineHost = await EngineHost.open({
@@ -17,7 +23,7 @@ export async function openDatabase(
     scratchDirectory: settings.SCRATCH_DIRECTORY,
     scanLimits: scanLimitsOf(settings),
     cacheBytes: settings.CACHE_SIZE * MEGABYTE,
-    etcd: etcdOptionsOf(settings),
+    etcd: etcdOptionsOf(settings, etcdTls),
     poolThreads,
     report,
   });
@@ -31,13 +37,12 @@ export async function openDatabase(
   }
 }
 
-function etcdOptionsOf(settings: Settings): EngineOptions['etcd'] {
+function etcdOptionsOf(settings: Settings, currentTls: () => EtcdTls | undefined): EngineOptions['etcd'] {
   if (!settings.CLUSTER_MODE) return undefined;
-  const ca = readNamedFile(settings, 'ETCD_CA_FILE');
-  const cert = readNamedFile(settings, 'ETCD_CERT_FILE');
-  const key = readNamedFile(settings, 'ETCD_KEY_FILE');
   return {
     endpoints: settings.ETCD_ENDPOINTS,
-    tls: ca === undefined && cert === undefined ? undefined : { ca, cert, key },
+    get tls() {
+      return currentTls();
+    },
   };
 }

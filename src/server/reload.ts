@@ -1,24 +1,33 @@
+import { existsSync } from 'node:fs';
 import { readSettings } from './config/config-file.js';
 import type { Home } from './config/home.js';
 import { RESTART_SETTINGS, SETTING_NAMES, type Settings } from './config/schema.js';
-import { type LiveConfiguration, readCertificate, settingText } from './configuration.js';
+import { type EtcdTls, readCertificate, readEtcdTls } from './config/tls-files.js';
+import { type LiveConfiguration, settingText } from './configuration.js';
 import type { LicenseGuard } from './license-guard.js';
 import type { Log } from './logging/log.js';
+import { ServerError } from './server-error.js';
 
 interface Reload {
   readonly configuration: LiveConfiguration;
+  /** Undefined if there is nothing to put in place of the old. */
+  readonly etcdTls: EtcdTls | undefined;
   /** `configuration`, `licence`, or the settings that need a restart. */
   readonly notApplied: readonly string[];
 }
 
-/** Reads the settings, the certificate and the licence again. Whatever is bad is reported, and stays as it was. */
+/** Reads the settings, the certificates and the licence again. Whatever is bad is reported, and stays as it was. */
 export function reloadConfiguration(home: Home, current: LiveConfiguration, license: LicenseGuard, log: Log): Reload {
   let { settings, certificate } = current;
+  let etcdTls: EtcdTls | undefined;
   const notApplied: string[] = [];
   try {
-    const written = readSettings(home);
-    // Both are read before either is used: the settings may demand TLS that the certificate cannot give.
-    certificate = readCertificate(written);
+    const written = readWrittenSettings(home, settings);
+    // All are read before any is used: the settings may demand TLS that the certificate cannot give.
+    [certificate, etcdTls] = [
+      readCertificate(written),
+      readEtcdTls({ ...written, CLUSTER_MODE: settings.CLUSTER_MODE }),
+    ];
     settings = withoutRestartChanges(written, settings, log);
     notApplied.push(...Object.keys(changedSettings(settings, written)));
   } catch (error) {
@@ -26,7 +35,14 @@ export function reloadConfiguration(home: Home, current: LiveConfiguration, lice
     log.write('fault', `the configuration was not reloaded, and the old settings stay: ${(error as Error).message}`);
   }
   if (!license.reload(settings.LICENSE_ISSUER)) notApplied.push('licence');
-  return { configuration: { settings, certificate, writeRefusal: license.writeRefusal }, notApplied };
+  return { configuration: { settings, certificate, writeRefusal: license.writeRefusal }, etcdTls, notApplied };
+}
+
+/** A file that has gone is no wish for the defaults, which would end TLS among other things. */
+function readWrittenSettings(home: Home, running: Settings): Settings {
+  const written = readSettings(home);
+  if (existsSync(home.configFile) || Object.keys(changedSettings(running, written)).length === 0) return written;
+  throw new ServerError(`${home.configFile} is missing`);
 }
 
 /** The new value of each setting that differs. */

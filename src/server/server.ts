@@ -6,7 +6,8 @@ import { Admission } from './admission.js';
 import type { Home } from './config/home.js';
 import { holdPidFile, runningServerPid } from './config/pid-file.js';
 import type { Settings } from './config/schema.js';
-import { defaultThreadCount, type LiveConfiguration, readCertificate, scanLimitsOf } from './configuration.js';
+import { type EtcdTls, readCertificate, readEtcdTls } from './config/tls-files.js';
+import { defaultThreadCount, type LiveConfiguration, scanLimitsOf } from './configuration.js';
 import { LicenseGuard } from './license-guard.js';
 import { listen } from './listen.js';
 import type { Log } from './logging/log.js';
@@ -30,6 +31,7 @@ export class Server {
   /** What undoes each step of starting. */
   private readonly undoSteps: (() => unknown)[] = [];
   private configuration: LiveConfiguration;
+  private etcdTls: EtcdTls | undefined;
   /** Set while the server is up. */
   private running: { readonly engineHost: EngineHost; readonly pool: SessionPool } | undefined;
 
@@ -45,6 +47,7 @@ export class Server {
     this.license = new LicenseGuard(home, settings.LICENSE_ISSUER, log);
     this.admission = new Admission(settings.MAX_CONNECTIONS);
     this.configuration = { settings, certificate: readCertificate(settings), writeRefusal: this.license.writeRefusal };
+    this.etcdTls = readEtcdTls(settings);
     this.undoSteps.push(() => this.license.stop());
   }
 
@@ -70,6 +73,7 @@ export class Server {
 
     const engineHost = await openDatabase(home, settings, {
       poolThreads: settings.POOL_THREADS ?? defaultThreadCount(),
+      etcdTls: () => this.etcdTls,
       report: (level, message, fields) => log.write(ENGINE_TOPICS[level], message, fields),
     });
     undoSteps.push(() => engineHost.close());
@@ -92,12 +96,18 @@ export class Server {
     );
   }
 
-  /** Takes on what has changed in the configuration, the certificate and the licence. */
+  /** Takes on what has changed in the configuration, the certificates and the licence. */
   async reload(): Promise<void> {
     if (this.running === undefined) return;
     const before = this.configuration.settings;
-    const { configuration, notApplied } = reloadConfiguration(this.home, this.configuration, this.license, this.log);
+    const { configuration, etcdTls, notApplied } = reloadConfiguration(
+      this.home,
+      this.configuration,
+      this.license,
+      this.log,
+    );
     this.configuration = configuration;
+    this.etcdTls = etcdTls ?? this.etcdTls;
     const { settings } = configuration;
     this.admission.maxConnections = settings.MAX_CONNECTIONS;
     this.running.engineHost.setScanLimits(scanLimitsOf(settings));

@@ -1,4 +1,4 @@
-import { appendFileSync, existsSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { appendFileSync, existsSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import test from 'ava';
 import { freePort } from '../support/postgres.js';
 import { until } from '../support/server.js';
@@ -94,6 +94,12 @@ test.serial('a bad file changes nothing, and a setting that needs a restart says
   appendFileSync(server.home.configFile, 'BUFF_READER_BLOCKS=6\nRAY_LOG_LEVEL=loud\n');
   t.deepEqual((await server.reload()).notApplied, ['configuration']);
   t.true(server.log().some(({ msg }) => /old settings stay: .*line \d+: RAY_LOG_LEVEL must be/.test(msg)));
+  t.deepEqual(Object.values((await server.query('show buff_reader_blocks'))[0]), ['5']);
+});
+
+test.serial('a file that has gone does not bring the defaults back', async (t) => {
+  await reloadFor(t, { BUFF_READER_BLOCKS: 5 });
+  t.deepEqual((await server.reloadAfter(() => rmSync(server.home.configFile))).notApplied, ['configuration']);
   t.deepEqual(Object.values((await server.query('show buff_reader_blocks'))[0]), ['5']);
 });
 

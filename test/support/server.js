@@ -123,10 +123,14 @@ export class TestServer {
   }
 
   /** Changes settings, sends SIGHUP and returns the entry that ends the reload, which RAY_LOG_LEVEL 0 and 1 do not show. */
-  async reload(settings = {}) {
+  reload(settings = {}) {
+    return this.reloadAfter(() => this.configure(settings));
+  }
+
+  async reloadAfter(change) {
     const reloads = () => this.log().filter(({ msg }) => msg === 'reload finished');
     const before = reloads().length;
-    this.configure(settings);
+    change();
     this.#child.kill('SIGHUP');
     return until(() => reloads()[before]);
   }

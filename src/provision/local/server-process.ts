@@ -5,6 +5,7 @@ import { readSettings } from '../../server/config/config-file.js';
 import type { Home } from '../../server/config/home.js';
 import { runningServerPid } from '../../server/config/pid-file.js';
 import { RESTART_SETTINGS } from '../../server/config/schema.js';
+import { readCertificate, readEtcdTls } from '../../server/config/tls-files.js';
 import { ensureFile, readIfPresent } from '../files.js';
 import { programDigest } from '../program/copy-program.js';
 import { commandPath } from '../program/package-root.js';
@@ -21,13 +22,13 @@ function digestOf(value: unknown): string {
   return createHash('sha256').update(JSON.stringify(value)).digest('hex');
 }
 
-/** What a server would read if it were started now. */
+/** What a server would read if it were started now. Throws if it could not start on that. */
 export function currentInputs(home: Home): ServerInputs {
   const settings = readSettings(home);
-  const files = [licenseFiles(home.confDirectory).license, settings.TLS_CERT_FILE];
+  const license = readIfPresent(licenseFiles(home.confDirectory).license);
   return {
     start: digestOf([programDigest(), RESTART_SETTINGS.map((name) => settings[name])]),
-    reload: digestOf([settings, files.map((file) => file && readIfPresent(file))]),
+    reload: digestOf([settings, license, readCertificate(settings), readEtcdTls(settings)]),
   };
 }
 

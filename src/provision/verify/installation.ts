@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { checkLicense } from '../../license/check-license.js';
 import { readSettings } from '../../server/config/config-file.js';
 import type { Home } from '../../server/config/home.js';
+import { readCertificate, readEtcdTls } from '../../server/config/tls-files.js';
 import { examining, type Finding, fail, pass, RUN_UP, warn } from '../finding.js';
 import { hasOwnClientCertificate } from '../plan/certificates.js';
 import type { Plan } from '../plan/plan.js';
@@ -68,11 +69,31 @@ export function checkPasswordFile({ adminPasswordFile: file }: Home): Finding {
     : fail('password', `other users can read ${file}`, RUN_UP);
 }
 
+/** The settings that name certificates which `up` does not renew. */
+export function usersCertificateSettings(plan: Plan): ('TLS_CERT_FILE' | 'ETCD_CERT_FILE')[] {
+  return [
+    ...(plan.settings.TLS_CERT_FILE && !hasOwnClientCertificate(plan) ? (['TLS_CERT_FILE'] as const) : []),
+    ...(plan.kind === 'local' && plan.mode === 'distributed' && plan.settings.ETCD_CERT_FILE
+      ? (['ETCD_CERT_FILE'] as const)
+      : []),
+  ];
+}
+
+/** A running server goes on with what it has read, so a lost key would otherwise show only at its next start. */
+export function checkKeys(home: Home): Promise<Finding[]> {
+  return examining('certificates', `Correct the file, or its setting in ${home.configFile}. ${RUN_UP}`, () => {
+    const settings = readSettings(home);
+    readCertificate(settings);
+    readEtcdTls(settings);
+    return [];
+  });
+}
+
 /** Examines the one of `files` that ends first. */
 export async function checkCertificates(plan: Plan, files: readonly string[]): Promise<Finding[]> {
   if (files.length === 0) return [];
-  const isUsers = plan.settings.TLS_CERT_FILE !== undefined && !hasOwnClientCertificate(plan);
-  const mend = isUsers ? `Renew TLS_CERT_FILE if it is the one. ${RUN_UP}` : RUN_UP;
+  const named = usersCertificateSettings(plan);
+  const mend = named.length > 0 ? `Renew ${named.join(' or ')} if it is the one. ${RUN_UP}` : RUN_UP;
   return examining('certificates', mend, () => {
     const ends = files.map((file) => ({ file, end: new Date(new X509Certificate(readFileSync(file)).validTo) }));
     const { file, end } = ends.reduce((first, next) => (next.end < first.end ? next : first));

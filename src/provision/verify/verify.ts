@@ -1,8 +1,7 @@
 import { resolve } from 'node:path';
 import type { Home } from '../../server/config/home.js';
-import { examining, type Finding, fail, pass, RUN_UP } from '../finding.js';
+import { examining, type Finding, fail, failuresIn, pass, RUN_UP } from '../finding.js';
 import { connectTo } from '../home/admin-access.js';
-import { hasOwnClientCertificate } from '../plan/certificates.js';
 import type { Plan } from '../plan/plan.js';
 import type { NodeStatus, Runtime } from '../runtime.js';
 import { certificateFiles } from '../secrets/bundle.js';
@@ -13,14 +12,19 @@ import {
   checkConfiguration,
   checkHome,
   checkInstalledLicense,
+  checkKeys,
   checkPasswordFile,
   checkPrograms,
+  usersCertificateSettings,
 } from './installation.js';
 
 /** Examines a deployment from its files to its answers. It repairs nothing, and leaves nothing behind. */
 export async function verifyDeployment(home: Home, plan: Plan, runtime: Runtime): Promise<Finding[]> {
-  const { TLS_CERT_FILE } = plan.settings;
-  const usersCertificate = TLS_CERT_FILE && !hasOwnClientCertificate(plan) ? [resolve(home.root, TLS_CERT_FILE)] : [];
+  const usersCertificates = usersCertificateSettings(plan).map((name) =>
+    resolve(home.root, String(plan.settings[name])),
+  );
+  const configuration = await checkConfiguration(home);
+  const hasKeysToCheck = plan.kind === 'local' && failuresIn(configuration).length === 0;
   const statuses = await runtime.status();
   const [ports, programs, infrastructure] = await Promise.all([
     examining('port', RUN_UP, () => runtime.checkPorts()),
@@ -32,9 +36,10 @@ export async function verifyDeployment(home: Home, plan: Plan, runtime: Runtime)
     checkHome(home),
     ...programs,
     checkInstalledLicense(home, plan),
-    ...(await checkConfiguration(home)),
+    ...configuration,
     checkPasswordFile(home),
-    ...(await checkCertificates(plan, [...certificateFiles(home, plan), ...usersCertificate])),
+    ...(await checkCertificates(plan, [...certificateFiles(home, plan), ...usersCertificates])),
+    ...(hasKeysToCheck ? await checkKeys(home) : []),
     ...infrastructure,
     ...(await checkServers(home, plan, statuses)),
   ];

@@ -5,6 +5,7 @@ import test from 'ava';
 import { execa } from 'execa';
 import { resolveHome } from '#dist/server/config/home.js';
 import { runningServerPid } from '#dist/server/config/pid-file.js';
+import { makeCertificate } from '../../support/certificate.js';
 import { newDeployment } from '../../support/local-deployment.js';
 import { freePort } from '../../support/postgres.js';
 import { until } from '../../support/server.js';
@@ -77,6 +78,17 @@ test.serial('settings that the server cannot start on are taken back', async (t)
   t.is(exitCode, 1);
   t.regex(stderr, /"Server" failed: the server did not start\n.*mount/i);
   t.deepEqual(await names(), ['Oslo']);
+});
+
+test.serial('a certificate whose key is lost fails verification, and up leaves the server running', async (t) => {
+  const file = deployment.path('conf', 'jaguar.conf');
+  const [text, before] = [readFileSync(file), pid()];
+  t.teardown(() => writeFileSync(file, text));
+  const { settings } = await makeCertificate('localhost');
+  appendFileSync(file, `TLS_CERT_FILE=${settings.TLS_CERT_FILE}\nTLS_KEY_FILE=lost.key\nCACHE_SIZE=99\n`);
+  t.deepEqual((await deployment.verify()).failed, ['certificates']);
+  t.regex((await deployment.attempt('up')).stderr, /TLS_KEY_FILE cannot be read/);
+  t.is(pid(), before);
 });
 
 test.serial('another mode, or an empty data directory, is refused', async (t) => {
