@@ -30,9 +30,13 @@ export async function openDataDirectory(
   const path = options.dataDirectory;
   const fileSystem = options.simulation?.fileSystem ?? localFileSystem;
   const root = await fileSystem.directory(path);
-  const segments = await fileSystem.directory(join(path, 'segments'));
+  // It is made last, so that a directory that is refused, such as a bare mount point, is left empty.
+  const openSegments = (): Promise<Directory> => fileSystem.directory(join(path, 'segments'));
   const log = options.simulation?.sharedLog ?? (options.etcd && (await openEtcdLog(options.etcd, root, path)));
-  if (log !== undefined) return { segments, log, close: () => log.close() };
+  if (log !== undefined) {
+    const segments = await openSegments().catch((error) => log.close().then(() => Promise.reject(error)));
+    return { segments, log, close: () => log.close() };
+  }
 
   if ((await clusterIdsIn(root)).length > 0) {
     throw refusal(
@@ -40,7 +44,7 @@ export async function openDataDirectory(
       'Set CLUSTER_MODE=yes and ETCD_ENDPOINTS.',
     );
   }
-  return { segments, ...(await openLockedLog(fileSystem, path, tuning, random)) };
+  return { segments: await openSegments(), ...(await openLockedLog(fileSystem, path, tuning, random)) };
 }
 
 async function openLockedLog(

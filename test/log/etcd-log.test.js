@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
-import { mkdirSync, readFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -228,9 +228,9 @@ if (requires({ etcd: ETCD })) {
     const data = scratchDirectory();
     await serverFor(t, ours, data);
     await t.throwsAsync(serverFor(t, other, data), { message: /different clusters.*etcd holds none/ });
-    await t.throwsAsync(serverFor(t, ours, scratchDirectory()), {
-      message: /different clusters.*belongs to no cluster/,
-    });
+    const unmounted = scratchDirectory();
+    await t.throwsAsync(serverFor(t, ours, unmounted), { message: /different clusters.*belongs to no cluster/ });
+    t.deepEqual(readdirSync(unmounted), []);
     await serverFor(t, other, scratchDirectory());
     await t.throwsAsync(serverFor(t, other, data), { message: /different clusters/ });
     const both = { endpoints: [...ours.endpoints, ...other.endpoints] };

@@ -22,6 +22,13 @@ import { dataDirectoryOf, localSteps } from './local-steps.js';
 import { printLog } from './log-file.js';
 import { controlServer } from './server-process.js';
 
+function whySilent(pid: number, port: number): string {
+  const held = listeningPorts(pid) ?? [];
+  return held.length === 0 || held.includes(port)
+    ? `its process is there, but does not answer on port ${port}`
+    : `its process still listens on port ${held.join(' and ')}, and PORT=${port} needs a restart`;
+}
+
 /** One server as a process of this machine. It needs neither Docker nor root. */
 export class LocalRuntime implements Runtime {
   constructor(
@@ -61,8 +68,7 @@ export class LocalRuntime implements Runtime {
         ? { name, role: 'etcd', state: 'running' }
         : { name, role: 'etcd', state: 'unhealthy', cause: member.cause };
     });
-    const cause = `its process is there, but does not answer on port ${port}`;
-    return [isSilent ? { ...server, state: 'unhealthy', cause } : server, ...members];
+    return [isSilent ? { ...server, state: 'unhealthy', cause: whySilent(pid, port) } : server, ...members];
   }
 
   checkPorts(): Promise<Finding[]> {

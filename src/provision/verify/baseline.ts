@@ -11,6 +11,8 @@ import { examining, type Finding, fail, pass } from '../finding.js';
 import type { Login } from '../home/admin-access.js';
 
 const STATEMENT_TIMEOUT_MS = 60_000;
+/** Enough to pass 256 kB. A smaller load goes through the log like an insert, and would succeed with the volume gone. */
+const FILLER_ROWS = 6000;
 const UNDEFINED_TABLE = '42P01';
 const UNDEFINED_DATABASE = '3D000';
 const SEE_LOGS =
@@ -166,13 +168,17 @@ class Trial {
     const directory = mkdtempSync(join(tmpdir(), 'jaguar-verify-'));
     try {
       const file = join(directory, 'people.txt');
-      writeFileSync(file, 'uid,addr\ne,Accra\nd,Hanoi\n');
+      const filler = Array.from(
+        { length: FILLER_ROWS },
+        (_, row) => `${String(row).padStart(16, '0')},${'x'.repeat(32)}\n`,
+      );
+      writeFileSync(file, `uid,addr\ne,Accra\nd,Hanoi\n${filler.join('')}`);
       await run(await this.asUser(), `load file ${quoteLiteral(file)} into people format H`);
     } finally {
       rmSync(directory, { recursive: true, force: true });
     }
     await expectRows(await this.asUser(), "select addr from people where uid > 'c' order by uid", ['Hanoi', 'Accra']);
-    return 'two rows were loaded';
+    return 'the rows were written to the data directory, and read back';
   }
 
   /** A load also crosses the shared filesystem, which single rows do not until they are flushed. */

@@ -102,6 +102,6 @@ export class SegmentReader implements CacheIdentity {
 
 function missing(path: string): SqlError {
   return new SqlError(SqlState.ioError, `${path} is missing`, {
-    hint: 'If this server was paused or cut off from its cluster, run the statement again. If not, restore from a backup.',
+    hint: 'If this server was paused or cut off from its cluster, run the statement again. If not, check that the data directory is mounted, and is the same on every server. If the file is lost, restore from a backup.',
   });
 }

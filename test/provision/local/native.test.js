@@ -65,6 +65,12 @@ test.serial('an edited setting is reloaded, and a new port restarts the server',
   t.regex((await deployment.up()).stdout, /reload/);
   t.is(pid(), before);
 
+  appendFileSync(deployment.path('conf', 'jaguar.conf'), 'PORT=1\n');
+  t.regex(
+    (await deployment.status()).servers[0].cause,
+    new RegExp(`listens on port ${port}, and PORT=1 needs a restart`),
+  );
+
   port = await freePort();
   t.regex((await deployment.up('--port', String(port))).stdout, /restarted/);
   t.regex(readFileSync(deployment.path('conf', 'jaguar.conf'), 'utf8'), /# mine\nray_log_level=5\n/);

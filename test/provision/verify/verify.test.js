@@ -88,6 +88,15 @@ test.serial("a server that does not see another's write is named", async (t) => 
   t.regex(findings.find(({ name }) => name === 'every server').message, /^server-2, after a write on server-1/);
 });
 
+test.serial('a server that has lost its data directory fails, although its log still works', async (t) => {
+  const segments = deployment.path('data', 'segments');
+  renameSync(segments, `${segments}.away`);
+  t.teardown(() => renameSync(`${segments}.away`, segments));
+  const findings = await checkBaseline([await targetThat((sql) => sql)]);
+  const { name, message } = findings.find(({ status }) => status === 'fail');
+  t.deepEqual([name, message.includes(segments)], ['load file', true]);
+});
+
 test.serial('a scratch database that cannot be removed is reported', async (t) => {
   const findings = await checkBaseline([await targetThat((sql) => sql.replace(/^drop user/, 'nonsense'))]);
   t.like(findings.at(-1), { name: 'clean-up', status: 'fail' });
