@@ -92,8 +92,10 @@ if (requires({ etcd: ETCD })) {
   test.serial('a write that timed out is settled by its id, and lands once', async (t) => {
     const etcd = await etcdFor(t);
     const log = await logFor(t, etcd);
+    // The first call on a connection waits for it to be checked, and the write itself must be what times out.
+    await log.head();
     const { connection } = log.client;
-    etcd.members[0].pause();
+    await etcd.members[0].pause();
     const appending = log.append(0, Buffer.from('once'));
     await until(() => log.client.connection !== connection);
     etcd.members[0].resume();

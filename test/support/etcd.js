@@ -1,5 +1,6 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { findProgram } from './find-program.js';
@@ -61,8 +62,12 @@ class Member {
     await this.exited;
   }
 
-  pause() {
+  /** On a busy machine, some threads go on answering for a while after the signal. */
+  async pause() {
     this.child.kill('SIGSTOP');
+    const tasks = `/proc/${this.child.pid}/task`;
+    const isStopped = (task) => /\) T /.test(readFileSync(join(tasks, task, 'stat'), 'utf8'));
+    while (!readdirSync(tasks).every(isStopped)) await sleep(5);
   }
 
   resume() {
