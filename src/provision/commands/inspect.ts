@@ -6,6 +6,7 @@ import { deployedPlan, readRecord } from '../home/record.js';
 import { SYSTEM_FSTAB } from '../host/fstab.js';
 import { mountOf } from '../host/mounts.js';
 import { applyNoatime } from '../host/noatime.js';
+import { servingStatus } from '../local/serving-status.js';
 import { makePlan } from '../plan/make-plan.js';
 import type { Role } from '../plan/plan.js';
 import { ProvisionError } from '../provision-error.js';
@@ -35,7 +36,9 @@ function printJson(value: unknown, print: Print): void {
 export async function status(flags: InspectFlags, print: Print): Promise<void> {
   const home = resolveHome(flags.home);
   const plan = deployedPlan(home);
-  const statuses = await (await openRuntime(home, plan)).status();
+  const observed = await (await openRuntime(home, plan)).status();
+  const statuses =
+    plan.kind === 'local' ? await Promise.all(observed.map((node) => servingStatus(home, plan, node))) : observed;
   const placeOf = ({ name }: NodeStatus): { host: string; port: number } | undefined =>
     plan.servers.map((server) => ({ host: server.address, port: server.port }))[
       plan.servers.findIndex((s) => s.name === name)

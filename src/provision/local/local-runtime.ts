@@ -109,7 +109,10 @@ export class LocalRuntime implements Runtime {
     const path = await this.dataPath();
     if (!purge) return print(`The data is kept in ${path}.`);
     if (path !== join(this.home.root, 'data') || this.plan.mode === 'distributed') {
-      return print(`The data in ${path} is kept, because other servers or files may share it. Delete it yourself.`);
+      print(`The data in ${path} is kept, because other servers or files may share it. Delete it yourself.`);
+      if (this.plan.mode === 'distributed')
+        print('If you do, delete the keys under /jaguar/ in etcd too: each is useless without the other.');
+      return;
     }
     // The directory itself may be a mount point or a link.
     for (const name of entriesOf(path)) rmSync(join(path, name), { recursive: true });

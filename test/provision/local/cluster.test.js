@@ -35,5 +35,7 @@ if (requires({ etcd: ETCD })) {
     const { failed, find } = await second.verify();
     t.is(failed[0], 'etcd');
     t.regex(find('etcd').message, /ECONNREFUSED/);
+    const [{ state, cause }] = (await second.status()).servers;
+    t.regex(`${state}: ${cause}`, /^unhealthy: etcd has no quorum/);
   });
 }
