@@ -57,7 +57,7 @@ export class SessionTransaction {
   }
 
   join(demands?: Demands): Transaction {
-    if (demands?.writes) this.writeDemands.set(demands.name, demands);
+    if (demands?.writes) this.noteWrite(demands);
     this.snapshot ??= this.engine.begin();
     return this.snapshot;
   }
@@ -102,6 +102,12 @@ export class SessionTransaction {
     this.portals.closeNamed();
     this.rollback();
     await this.rollingBack;
+  }
+
+  private noteWrite(demands: Demands): void {
+    if (this.writeDemands.get(demands.name)?.needsAdmin) return;
+    const usesRole = demands.favoursAdmin && this.identity.isAdmin;
+    this.writeDemands.set(demands.name, usesRole ? { ...demands, needsAdmin: true } : demands);
   }
 
   private async commitChanges(

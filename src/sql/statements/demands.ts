@@ -5,6 +5,8 @@ export interface Demands {
   /** For messages, as in `cannot execute INSERT in a read-only transaction`. */
   readonly name: string;
   readonly needsAdmin: boolean;
+  /** Whether it does more for an admin than for others. What it did for one is committed only while they still are. */
+  readonly favoursAdmin: boolean;
   readonly needsWritePermission: boolean;
   /** Whether it changes the database. Managing users does, yet asks for no write permission. */
   readonly writes: boolean;
@@ -12,7 +14,7 @@ export interface Demands {
   readonly isRepeatable: boolean;
 }
 
-const READ = { needsAdmin: false, needsWritePermission: false, writes: false, isRepeatable: true };
+const READ = { needsAdmin: false, favoursAdmin: false, needsWritePermission: false, writes: false, isRepeatable: true };
 const ADMIN = { ...READ, needsAdmin: true };
 const WRITE = { ...READ, needsWritePermission: true, writes: true };
 const STREAMED_WRITE = { ...WRITE, isRepeatable: false };
@@ -46,7 +48,7 @@ export function demandsOf(statement: Statement): Demands {
       return { name, ...ADMIN, writes: true };
     // Anyone may change their own password, so the statement itself checks the rest.
     case 'alterUser':
-      return { name, ...READ, writes: true };
+      return { name, ...READ, favoursAdmin: true, writes: true };
     case 'showUsers':
     case 'backup':
     case 'check':

@@ -95,6 +95,28 @@ test('the last admin stays one', async (t) => {
   t.deepEqual([await sql.code('alter user root role user'), await sql.code('drop user root')], ['55006', '55006']);
 });
 
+test('two transactions cannot each take away one of the last two admins', async (t) => {
+  const first = await sqlFor(t, { inProcess: true });
+  const second = await first.connect();
+  await first.run(`create user a password '${verifier}' role admin; create user b password '${verifier}' role admin`);
+  for (const removal of ['alter user b role user', 'drop user b']) {
+    await first.run('alter user b role admin');
+    await first.run('begin; alter user a role user');
+    await second.run(removal);
+    t.is(await first.code('commit'), '40001', removal);
+  }
+  t.deepEqual(await first.rows('show users'), [['a', 'admin', 'write']]);
+});
+
+test('a former admin cannot commit a change to another user', async (t) => {
+  const { admin, name, tom } = await setUp(t, 'role admin', { inProcess: true });
+  await admin.run(`create user root password '${verifier}' role admin; create user bo password '${verifier}'`);
+  await tom.run('begin; alter user bo role admin');
+  await admin.run(`alter user ${name} role user`);
+  t.is(await tom.code('commit'), '42501');
+  await t.notThrowsAsync(tom.run(`begin; alter user ${name} password '${verifier}'; commit`));
+});
+
 test("a dropped user's session ends, even if the name is used again", async (t) => {
   const { admin, name, tom } = await setUp(t);
   await admin.run(`drop user ${name}; create user ${name} password '${verifier}'`);

@@ -60,14 +60,15 @@ export function dropUsers(context: StatementContext, names: readonly string[], i
 }
 
 function keepAnAdmin({ transaction }: StatementContext, leaving: User): void {
-  if (
-    leaving.role !== 'admin' ||
-    transaction.catalog.data.users.some((user) => user !== leaving && user.role === 'admin')
-  )
-    return;
-  throw new SqlError(SqlState.objectInUse, `"${leaving.name}" is the only admin`, {
-    hint: 'Make another user an admin first.',
-  });
+  if (leaving.role !== 'admin') return;
+  const staying = transaction.catalog.data.users.find((user) => user !== leaving && user.role === 'admin');
+  if (staying === undefined) {
+    throw new SqlError(SqlState.objectInUse, `"${leaving.name}" is the only admin`, {
+      hint: 'Make another user an admin first.',
+    });
+  }
+  // Saved as it is, so that this commit conflicts with one that takes that admin away meanwhile.
+  transaction.changeCatalog({ kind: 'user', id: staying.id, object: staying });
 }
 
 async function verifierOf(password: string): Promise<string> {
