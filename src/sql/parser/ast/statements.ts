@@ -2,7 +2,7 @@ import type { ColumnType, DataType } from '../../../types/data-type.js';
 import type { CopyOption } from '../../loading/copy-options.js';
 import type { LoadOptions } from '../../loading/load-options.js';
 import type { Expression, Name, Positioned, QualifiedName } from './expressions.js';
-import type { FromItem, Query, SelectItem, TableSource } from './queries.js';
+import type { CommonTable, FromItem, Query, SelectItem, TableSource } from './queries.js';
 
 export type Statement = Plannable | Explain | Load | Copy | Definition | Inquiry | Administration | SessionControl;
 
@@ -21,7 +21,7 @@ export interface Insert extends Positioned {
   readonly target: TableSource;
   /** Empty when none are listed. */
   readonly columns: readonly Name[];
-  /** A `with` before the statement is moved into the query. */
+  /** A `with` before the statement is moved into its source. */
   readonly source: InsertRows | Query;
   readonly onConflict?: OnConflict;
   readonly returning: readonly SelectItem[];
@@ -30,6 +30,7 @@ export interface Insert extends Positioned {
 /** A plain `values` list, its rows all of one length. `default values` is one row of length zero. */
 export interface InsertRows extends Positioned {
   readonly kind: 'rows';
+  readonly with: readonly CommonTable[];
   readonly rows: readonly (readonly (Expression | DefaultValue)[])[];
 }
 

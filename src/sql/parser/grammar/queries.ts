@@ -42,7 +42,7 @@ function flattened(query: Query): Query {
   return query.body.kind === 'query' && isBare(query) ? query.body : query;
 }
 
-function isBare(query: Query): boolean {
+export function isBare(query: Query): boolean {
   return query.with.length + query.orderBy.length === 0 && query.limit === undefined && query.offset === undefined;
 }
 

@@ -6,6 +6,7 @@ import type {
   Delete,
   Expression,
   Insert,
+  InsertRows,
   Name,
   OnConflict,
   Plannable,
@@ -15,7 +16,15 @@ import type {
 import type { TokenCursor } from '../token-cursor.js';
 import { parseExpression, parseWhere } from './expressions.js';
 import { parseFromItem, parseTableSource } from './from-items.js';
-import { atQueryContinuation, parseQuery, parseRows, parseSelectItem, parseWith, withCommonTables } from './queries.js';
+import {
+  atQueryContinuation,
+  isBare,
+  parseQuery,
+  parseRows,
+  parseSelectItem,
+  parseWith,
+  withCommonTables,
+} from './queries.js';
 
 /** A query or a write. */
 export function parsePlannable(cursor: TokenCursor): Plannable {
@@ -36,25 +45,32 @@ function parseInsert(cursor: TokenCursor, commonTables: readonly CommonTable[]):
   const opensQuery = cursor.at('(') && ['select', 'with', 'values', 'table', '('].includes(cursor.peek().key);
   const columns = opensQuery ? [] : cursor.optionalNames();
   cursor.refuse({ overriding: 'OVERRIDING' });
-  const rows = parseInsertSource(cursor, commonTables.length > 0);
-  const source = rows.kind === 'query' ? withCommonTables(commonTables, rows) : rows;
+  const source = parseInsertSource(cursor, commonTables);
   if (upsert && cursor.at('on')) throw cursor.unexpected('An upsert replaces the row. Use "on conflict" with insert.');
   const onConflict = cursor.at('on') ? parseOnConflict(cursor) : undefined;
   const target = { kind: 'table', position: table.position, table, alias } as const;
   return { kind: 'insert', position, upsert, target, columns, source, onConflict, returning: parseReturning(cursor) };
 }
 
-function parseInsertSource(cursor: TokenCursor, mustBeQuery: boolean): Insert['source'] {
+function parseInsertSource(cursor: TokenCursor, commonTables: readonly CommonTable[]): Insert['source'] {
   const { position } = cursor;
-  if (cursor.accept('default', 'values')) return { kind: 'rows', position, rows: [[]] };
-  if (!cursor.accept('values')) return parseQuery(cursor);
+  const listed = (rows: InsertRows['rows']): InsertRows => ({ kind: 'rows', position, with: commonTables, rows });
+  if (cursor.accept('default', 'values')) return listed([[]]);
+  if (!cursor.accept('values')) {
+    const query = parseQuery(cursor);
+    // In parentheses too, each value takes the type of its column, and not one that suits the whole list.
+    return query.body.kind === 'values' && isBare(query)
+      ? listed(query.body.rows)
+      : withCommonTables(commonTables, query);
+  }
   const rows = parseRows(cursor, parseValue);
-  if (!mustBeQuery && !atQueryContinuation(cursor)) return { kind: 'rows', position, rows };
+  if (!atQueryContinuation(cursor)) return listed(rows);
   const withoutDefault = (value: Expression | DefaultValue): Expression => {
     if (value.kind === 'default') throw cursor.invalid('DEFAULT is not allowed in this context', value.position);
     return value;
   };
-  return parseQuery(cursor, { kind: 'values', position, rows: rows.map((row) => row.map(withoutDefault)) });
+  const values = { kind: 'values', position, rows: rows.map((row) => row.map(withoutDefault)) } as const;
+  return withCommonTables(commonTables, parseQuery(cursor, values));
 }
 
 function parseValue(cursor: TokenCursor): Expression | DefaultValue {

@@ -6,7 +6,7 @@ import type { ConflictAction } from '../planned-statement.js';
 import { bindAssignments, columnValueBinder, defaultOf } from './assignments.js';
 import { at } from './binder.js';
 import { bindCondition } from './expressions.js';
-import { bindQuery } from './query.js';
+import { bindQuery, seeingCommonTables } from './query.js';
 import { combinedSources, inClause, type Scope, singleSource } from './scope.js';
 import { bindTable, findTableColumn, type TableSource, tableSource } from './tables.js';
 import { type BoundWrite, bindReturning, overRows } from './writes.js';
@@ -50,8 +50,9 @@ function placesOf({ columns }: ast.Insert, table: Table, given: readonly ast.Pos
   return places.map((place) => (place < given.length ? place : -1));
 }
 
-function bindRows({ rows: written }: ast.InsertRows, statement: ast.Insert, table: Table, root: Scope): Rows {
-  const scope = inClause(root, 'VALUES');
+function bindRows(source: ast.InsertRows, statement: ast.Insert, table: Table, root: Scope): Rows {
+  const written = source.rows;
+  const scope = inClause(seeingCommonTables(root, source.with), 'VALUES');
   const places = placesOf(statement, table, written[0]);
   const defaults = table.columns.map((column, i) => (places[i] < 0 ? defaultOf(column, root.binder) : undefined));
   const binders = table.columns.map((column) => columnValueBinder(column, scope));

@@ -25,7 +25,7 @@ export interface BoundQuery {
 
 /** A literal in the outputs may still lack a type, which a set operation or an insert can give it. */
 export function bindQuery(query: ast.Query, outer: Scope): BoundQuery {
-  const scope = query.with.reduce((earlier, definition) => withCommonTable(earlier, definition, query), outer);
+  const scope = seeingCommonTables(outer, query.with);
   const { body, orderBy } = query;
   if (body.kind === 'select') {
     const { names, ...bound } = bindSelect(body, orderBy, scope);
@@ -47,9 +47,13 @@ export function bindBody(body: ast.QueryBody, scope: Scope): BoundQuery {
   }
 }
 
-function withCommonTable(scope: Scope, definition: ast.CommonTable, query: ast.Query): Scope {
+export function seeingCommonTables(outer: Scope, definitions: readonly ast.CommonTable[]): Scope {
+  return definitions.reduce((earlier, definition) => withCommonTable(earlier, definition, definitions), outer);
+}
+
+function withCommonTable(scope: Scope, definition: ast.CommonTable, all: readonly ast.CommonTable[]): Scope {
   const { name, position } = definition;
-  if (query.with.find((other) => other.name === name) !== definition) {
+  if (all.find((other) => other.name === name) !== definition) {
     throw new SqlError(SqlState.duplicateAlias, `WITH query name "${name}" specified more than once`, { position });
   }
   // Each use binds it afresh. This is for the errors and the parameters of one that is never used.

@@ -1,6 +1,6 @@
 import type { Table } from '../../../engine/catalog/schema.js';
 import { SqlError, SqlState } from '../../../types/sql-error.js';
-import type { CreateTable, QualifiedName } from '../../parser/ast.js';
+import type { CreateTable, QualifiedName, TableConstraint } from '../../parser/ast.js';
 import { findRelation, repeatedColumn, requireTable } from '../relations.js';
 import type { StatementContext } from '../statement-context.js';
 import { failOrSkip } from './skipping.js';
@@ -38,13 +38,25 @@ export function createTable(context: StatementContext, statement: CreateTable): 
     indexes: [],
     treeId: transaction.newId(),
   };
-  for (const constraint of statement.constraints) {
+  for (const constraint of withoutRepeats(statement.constraints)) {
     table =
       constraint.kind === 'unique'
         ? withUniqueConstraint(context, table, constraint)
         : withPrimaryKey(table, constraint);
   }
   saveTable(context, table);
+}
+
+/** A nameless `unique` that repeats another constraint would only cost every write a second index. */
+function withoutRepeats(constraints: readonly TableConstraint[]): TableConstraint[] {
+  const columnsOf = ({ columns }: TableConstraint): string => columns.map(({ name }) => name).join('\0');
+  const mustStay = ({ kind, name }: TableConstraint): boolean => kind !== 'unique' || name !== undefined;
+  const covered = new Set(constraints.filter(mustStay).map(columnsOf));
+  return constraints.filter((constraint) => {
+    const isNeeded = mustStay(constraint) || !covered.has(columnsOf(constraint));
+    covered.add(columnsOf(constraint));
+    return isNeeded;
+  });
 }
 
 export function dropTables(context: StatementContext, names: readonly QualifiedName[], ifExists: boolean): void {
