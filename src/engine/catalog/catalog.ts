@@ -28,7 +28,8 @@ export class Catalog {
   private readonly databasesByName: Map<string, Database>;
   private readonly usersByName: Map<string, User>;
   private readonly objectsById = new Map<number, Database | User | Table>();
-  private readonly relationsByName = new Map<string, Relation>();
+  /** By database, then by name. */
+  private readonly relationsByName = new Map<number, Map<string, Relation>>();
   private readonly relationsByTree = new Map<number, Relation>();
 
   constructor(readonly data: CatalogData) {
@@ -36,9 +37,11 @@ export class Catalog {
     this.usersByName = new Map(data.users.map((user) => [user.name, user]));
     for (const object of [...data.databases, ...data.users, ...data.tables]) this.objectsById.set(object.id, object);
     for (const table of data.tables) {
+      const names = this.relationsByName.get(table.databaseId) ?? new Map<string, Relation>();
+      if (names.size === 0) this.relationsByName.set(table.databaseId, names);
       for (const relation of relationsOf(table)) {
         const { name, treeId } = relation.index ?? table;
-        this.relationsByName.set(`${table.databaseId}.${name}`, relation);
+        names.set(name, relation);
         this.relationsByTree.set(treeId, relation);
       }
     }
@@ -53,7 +56,7 @@ export class Catalog {
   }
 
   relation(databaseId: number, name: string): Relation | undefined {
-    return this.relationsByName.get(`${databaseId}.${name}`);
+    return this.relationsByName.get(databaseId)?.get(name);
   }
 
   table(databaseId: number, name: string): Table | undefined {
@@ -77,10 +80,11 @@ export class Catalog {
   get isCoherent(): boolean {
     const { databases, users, tables } = this.data;
     const relationCount = tables.reduce((count, table) => count + 1 + table.indexes.length, 0);
+    const nameCount = [...this.relationsByName.values()].reduce((count, names) => count + names.size, 0);
     return (
       this.databasesByName.size === databases.length &&
       this.usersByName.size === users.length &&
-      this.relationsByName.size === relationCount &&
+      nameCount === relationCount &&
       this.relationsByTree.size === relationCount &&
       tables.every((table) => this.objectsById.has(table.databaseId))
     );

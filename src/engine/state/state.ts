@@ -69,7 +69,11 @@ export function applyChange(state: State, change: Change, position: number): Sta
   switch (change.kind) {
     case 'catalog': {
       const catalog = state.catalog.with(change.changes);
-      const trees = new Map([...state.trees].filter(([treeId]) => catalog.relationOfTree(treeId) !== undefined));
+      const dropped = [...state.trees.keys()].filter((treeId) => catalog.relationOfTree(treeId) === undefined);
+      // Those who follow the trees need not go through them all while the map is the same.
+      if (dropped.length === 0) return { ...state, catalog };
+      const trees = new Map(state.trees);
+      for (const treeId of dropped) trees.delete(treeId);
       return { ...state, catalog, trees };
     }
     case 'attach':

@@ -1,5 +1,6 @@
 import { Memtable } from '../../storage/memtable/memtable.js';
 import { Catalog, type CatalogData } from '../catalog/catalog.js';
+import type { Table } from '../catalog/schema.js';
 import type { Run } from './state.js';
 
 /**
@@ -17,9 +18,14 @@ export interface Version {
   readonly memtables: readonly Memtable[];
 }
 
+/** A table that has not changed is given by its position in the catalog before, as copying thousands would be slow. */
+interface CatalogUpdate extends Omit<CatalogData, 'tables'> {
+  readonly tables: readonly (Table | number)[];
+}
+
 /** A version as its difference from the one before, for another thread. */
 export interface VersionUpdate extends Pick<Version, 'number' | 'position' | 'server'> {
-  readonly catalog: CatalogData | undefined;
+  readonly catalog: CatalogUpdate | undefined;
   readonly trees: readonly (readonly [treeId: number, runs: readonly Run[] | undefined])[];
   readonly arenas: readonly Uint8Array[];
 }
@@ -31,7 +37,8 @@ export function diffVersions(before: Version | undefined, after: Version): Versi
     number: after.number,
     position: after.position,
     server: after.server,
-    catalog: before?.catalog === after.catalog ? undefined : after.catalog.data,
+    catalog:
+      before?.catalog === after.catalog ? undefined : diffCatalogs(before?.catalog ?? Catalog.EMPTY, after.catalog),
     trees: [...treeIds]
       .filter((id) => before?.trees.get(id) !== after.trees.get(id))
       .map((id) => [id, after.trees.get(id)]),
@@ -40,12 +47,34 @@ export function diffVersions(before: Version | undefined, after: Version): Versi
 }
 
 export function patchVersion(before: Version | undefined, update: VersionUpdate): Version {
-  const trees = new Map(before?.trees);
-  for (const [treeId, runs] of update.trees) {
+  const { number, position, server } = update;
+  return {
+    number,
+    position,
+    server,
+    catalog: patchCatalog(before?.catalog ?? Catalog.EMPTY, update.catalog),
+    trees: patchTrees(before?.trees ?? new Map(), update.trees),
+    memtables: update.arenas.map((arena) => new Memtable(arena)),
+  };
+}
+
+function diffCatalogs(before: Catalog, { data }: Catalog): CatalogUpdate {
+  const positions = new Map(before.data.tables.map((table, position) => [table, position]));
+  return { ...data, tables: data.tables.map((table) => positions.get(table) ?? table) };
+}
+
+function patchCatalog(before: Catalog, update: CatalogUpdate | undefined): Catalog {
+  if (update === undefined) return before;
+  const tables = update.tables.map((table) => (typeof table === 'number' ? before.data.tables[table] : table));
+  return new Catalog({ ...update, tables });
+}
+
+function patchTrees(before: Version['trees'], update: VersionUpdate['trees']): Version['trees'] {
+  if (update.length === 0) return before;
+  const trees = new Map(before);
+  for (const [treeId, runs] of update) {
     if (runs === undefined) trees.delete(treeId);
     else trees.set(treeId, runs);
   }
-  const { number, position, server } = update;
-  const catalog = update.catalog === undefined ? (before?.catalog ?? Catalog.EMPTY) : new Catalog(update.catalog);
-  return { number, position, server, catalog, trees, memtables: update.arenas.map((arena) => new Memtable(arena)) };
+  return trees;
 }
