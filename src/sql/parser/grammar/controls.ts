@@ -1,5 +1,6 @@
 // Transactions, settings, prepared statements and cursors, each read from after its first word.
 
+import { baseTypeOf } from '../../../types/data-type.js';
 import type { SessionControl, TransactionModes } from '../ast.js';
 import type { TokenCursor } from '../token-cursor.js';
 import { parseExpression } from './expressions.js';
@@ -102,7 +103,8 @@ export function parseSettingName(cursor: TokenCursor): string {
 export function parsePrepare(cursor: TokenCursor): SessionControl {
   if (cursor.at('transaction') && cursor.peek().kind === 'string') throw cursor.unsupported('two-phase commit');
   const { name } = cursor.name();
-  const types = cursor.at('(') ? cursor.parenthesizedList(parseType) : [];
+  // As in PostgreSQL, a parameter has no length or scale to be fitted to.
+  const types = cursor.at('(') ? cursor.parenthesizedList(parseType).map(baseTypeOf) : [];
   cursor.expect('as');
   return { kind: 'prepare', name, types, statement: parsePlannable(cursor) };
 }
