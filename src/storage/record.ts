@@ -43,6 +43,11 @@ export function endRecord(out: ByteWriter, record: number): void {
   out.view.setInt32(record + 2, length, true);
 }
 
+/** As `endRecord`, for a row that is being read. The defaults of added columns may have taken it past the limit. */
+export function endStoredRecord(out: ByteWriter, record: number): void {
+  out.view.setInt32(record + 2, out.length - keyEnd(out.view, record), true);
+}
+
 /** Ends the key and the record, which deletes that key. */
 export function endTombstone(out: ByteWriter, record: number): void {
   endKey(out, record);

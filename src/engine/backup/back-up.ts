@@ -1,6 +1,6 @@
 import { FRAME_ID_BYTES, writeFrame } from '../../log/frame.js';
 import { signatureOf } from '../../storage/files/format.js';
-import { beginRecord, endKey, endRecord, writeFieldAt } from '../../storage/record.js';
+import { beginRecord, endKey, endStoredRecord, writeFieldAt } from '../../storage/record.js';
 import { ByteWriter } from '../../types/byte-writer.js';
 import { ALL_KEYS } from '../../types/key-range.js';
 import type { BytesVector } from '../../types/vector.js';
@@ -52,7 +52,7 @@ async function* recordsOf(reader: TreeReader, slice: TimeSlice): AsyncGenerator<
       endKey(out, record);
       for (let field = 0; field < fields.length; field++)
         writeFieldAt(out, fields[field].storageClass, columns[field + 1], row);
-      endRecord(out, record);
+      endStoredRecord(out, record);
       if (out.length < FRAME_TARGET_BYTES) continue;
       yield out.written();
       out.length = 0;

@@ -1,4 +1,4 @@
-import { beginRecord, endKey, endRecord, writeBytesField } from '../../storage/record.js';
+import { beginRecord, endKey, endStoredRecord, writeBytesField } from '../../storage/record.js';
 import type { SegmentInfo } from '../../storage/segment-info.js';
 import { ByteWriter } from '../../types/byte-writer.js';
 import { hashBytes } from '../../types/bytes.js';
@@ -101,7 +101,7 @@ async function compareWithTable(table: Table, index: Index, shared: SharedView, 
       out.copy(keys.view, keys.starts[row], keys.ends[row]);
       endKey(out, 0);
       if (index.unique) writeBytesField(out, rowKeys.view, rowKeys.starts[row], rowKeys.ends[row]);
-      endRecord(out, 0);
+      endStoredRecord(out, 0);
     };
   });
   if (actual.count !== expected.count || actual.sum !== expected.sum) {

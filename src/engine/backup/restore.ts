@@ -16,6 +16,8 @@ export interface RestoreOptions {
   readonly replace?: boolean;
   /** A user who stays as they are even so: the one who restores, lest they be locked out. */
   readonly keepUser?: string;
+  /** Called once all has been read, which takes as long as the sender likes. If it throws, nothing is changed. */
+  readonly beforeCommit?: () => Promise<void>;
   readonly signal?: AbortSignal;
 }
 
@@ -46,6 +48,7 @@ export async function restore(
       await slice.pause();
     }
     await tree?.attachTo(transaction);
+    await options.beforeCommit?.();
     await transaction.commit(options.signal);
   } finally {
     tree?.abandon();

@@ -2,7 +2,7 @@ import { rankOf } from '../../storage/block/rank.js';
 import { type GroupFinder, MAX_GROUP_KEYS, type ScanRequest } from '../../storage/layer.js';
 import { MergingCursor } from '../../storage/merge/merging-cursor.js';
 import type { Tree } from '../../storage/merge/tree.js';
-import { beginRecord, endKey, endRecord, MAX_KEY_BYTES } from '../../storage/record.js';
+import { beginRecord, endKey, endStoredRecord, MAX_KEY_BYTES } from '../../storage/record.js';
 import { RecordDecoder } from '../../storage/record-decoder.js';
 import { ByteWriter } from '../../types/byte-writer.js';
 import { keyEncodingOf } from '../../types/key-encoding.js';
@@ -128,7 +128,7 @@ class Fetcher implements RowFetcher {
       records.copy(view, starts[i], ends[i]);
       endKey(records, record);
       if (this.finder.find(i, records) === 'row') {
-        endRecord(records, record);
+        endStoredRecord(records, record);
         offsets[rowCount] = record;
         found[rowCount++] = i;
       } else {

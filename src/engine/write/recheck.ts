@@ -11,7 +11,7 @@ import type { Layer, Projection } from '../../storage/layer.js';
 import { MemtableLayer } from '../../storage/memtable/memtable-layer.js';
 import { Tree } from '../../storage/merge/tree.js';
 import { firstRowReaching } from '../../storage/merge/window.js';
-import { beginRecord, endKey, endRecord, writeFieldAt } from '../../storage/record.js';
+import { beginRecord, endKey, endStoredRecord, writeFieldAt } from '../../storage/record.js';
 import { RecordDecoder } from '../../storage/record-decoder.js';
 import { RunLayer } from '../../storage/segment/run-layer.js';
 import type { SegmentStore } from '../../storage/segment-store.js';
@@ -161,7 +161,7 @@ class RowImage {
     image.length = 0;
     endKey(record, beginRecord(record));
     if (this.tree.find(view, starts[row], ends[row], this.projection, record) === 'row') {
-      endRecord(record, 0);
+      endStoredRecord(record, 0);
       image.uint8(1);
       const { fields } = this.decoder.decode(record, FIRST_RECORD, 0, 1);
       for (const [field, vector] of fields.entries()) writeFieldAt(image, this.schema[field].storageClass, vector, 0);

@@ -5,6 +5,7 @@ import type { Row } from '../../engine/write/transaction.js';
 import { SqlError, SqlState } from '../../types/sql-error.js';
 import type { QualifiedName } from '../parser/ast.js';
 import { abortable } from './abortable.js';
+import type { Demands } from './demands.js';
 import { requireTable } from './relations.js';
 import type { StatementContext } from './statement-context.js';
 import { readFromClient, sendToClient } from './transfers.js';
@@ -32,10 +33,17 @@ export async function backUpToClient(context: StatementContext): Promise<void> {
   client.endCopyOut();
 }
 
-export function restoreFromClient(context: StatementContext, replace: boolean): Promise<void> {
+export function restoreFromClient(context: StatementContext, replace: boolean, demands: Demands): Promise<void> {
   const { engine, actor, signal } = context;
   requireOwnTransaction(context, 'RESTORE');
-  return restore(engine, readFromClient(context, 'binary', 0), { replace, keepUser: actor.userName, signal });
+  // A restore commits a transaction of its own, so the session does not check the rights again for it.
+  const beforeCommit = async (): Promise<void> => {
+    await engine.catchUp();
+    actor.checkUser(engine.catalog());
+    actor.authorize(demands);
+  };
+  const options = { replace, keepUser: actor.userName, beforeCommit, signal };
+  return restore(engine, readFromClient(context, 'binary', 0), options);
 }
 
 /** A row for each problem, and so none when all is well. */

@@ -11,6 +11,7 @@ import { createDatabase, dropDatabase } from './definitions/databases.js';
 import { createIndex, dropIndexes } from './definitions/indexes.js';
 import { createTable, dropTables, truncateTables } from './definitions/tables.js';
 import { alterUser, createUser, dropUsers } from './definitions/users.js';
+import { demandsOf } from './demands.js';
 import { helpLines } from './inquiries/help.js';
 import {
   describeRelation,
@@ -164,7 +165,7 @@ function compileUnplanned(statement: Definition | Inquiry | Administration): Unp
     case 'backup':
       return action('BACKUP', backUpToClient);
     case 'restore':
-      return action('RESTORE', (context) => restoreFromClient(context, statement.replace));
+      return action('RESTORE', (context) => restoreFromClient(context, statement.replace, demandsOf(statement)));
     case 'check':
       return listing({ object: TEXT, problem: TEXT }, check);
     case 'maintain':

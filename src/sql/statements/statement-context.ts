@@ -1,3 +1,4 @@
+import type { Catalog } from '../../engine/catalog/catalog.js';
 import type { Row } from '../../engine/write/transaction.js';
 import type { IngestContext } from '../../ingest/ingest-context.js';
 import type { SqlErrorFields, SqlStateCode } from '../../types/sql-error.js';
@@ -5,6 +6,7 @@ import type { BatchStream } from '../executor/batch.js';
 import type { EvaluationContext } from '../expressions/context.js';
 import type { SessionClient } from '../session/session-client.js';
 import type { SessionHost } from '../session/session-host.js';
+import type { Demands } from './demands.js';
 
 /** Who runs a statement, and where. */
 export interface Actor {
@@ -16,6 +18,9 @@ export interface Actor {
   readonly databaseName: string | undefined;
   /** Throws while no database has been chosen. */
   requireDatabaseId(): number;
+  /** Takes up the user's rights from the engine's newest catalog. Throws if the user is gone. */
+  checkUser(catalog: Catalog): void;
+  authorize(demands: Demands): void;
 }
 
 /** What one run of a statement is given. The session has checked the statement's `Demands`. */

@@ -3,6 +3,14 @@ import { buffer } from 'node:stream/consumers';
 import test from 'ava';
 import { sqlFor } from '../../support/sql.js';
 
+async function backupOf(sql) {
+  const output = new PassThrough();
+  const collected = buffer(output);
+  await sql.client.query('backup to stdout', [], { output });
+  output.end();
+  return collected;
+}
+
 test('COPY fills in defaults, and gives back the columns or the query asked for', async (t) => {
   const sql = await sqlFor(t);
   await sql.run('create table t (id int primary key, s text, n int default 3 + 4)');
@@ -39,17 +47,38 @@ test('a load whose client falls silent is stopped by the time-out', async (t) =>
 test('a backup restores into another engine, and neither runs inside a transaction', async (t) => {
   const [source, target] = [await sqlFor(t, { inProcess: true }), await sqlFor(t, { inProcess: true })];
   await source.run("create table t (id int primary key, s text unique); insert into t values (1, 'a'), (2, 'b')");
-  const output = new PassThrough();
-  const collected = buffer(output);
-  await source.client.query('backup to stdout', [], { output });
-  output.end();
-  const input = [await collected];
+  const input = [await backupOf(source)];
   t.is(await target.code('select 1 from pg_class; restore from stdin', [], { input }), '25001');
   t.is((await target.run('restore from stdin', [], { input })).tag, 'RESTORE');
   t.is(await target.code('restore from stdin', [], { input }), '42P04');
   await target.run('restore from stdin replace', [], { input });
   t.deepEqual(await target.rows("select id from t where s = 'b'"), [['2']]);
   t.is(await source.code('begin; backup to stdout'), '25001');
+});
+
+test('a restore changes nothing if its user stops being an admin while it is sent', async (t) => {
+  const owner = await sqlFor(t, { inProcess: true });
+  await owner.run("create user root password 'x' role admin; create user tom password 'x' role admin");
+  const backup = await backupOf(owner);
+  await owner.run('create table newer (id int)');
+  const tom = await owner.connect({ user: 'tom', password: 'x' });
+  async function* input() {
+    yield backup;
+    await owner.run('alter user tom role user');
+  }
+  t.is(await tom.code('restore from stdin replace', [], { input: input() }), '42501');
+  t.deepEqual(await owner.rows('show tables'), [['newer']]);
+});
+
+test('a row that an added column takes past the limit can still be read, checked and backed up', async (t) => {
+  const [source, target] = [await sqlFor(t, { inProcess: true }), await sqlFor(t, { inProcess: true })];
+  await source.run("create table t (id int primary key, s text); insert into t values (1, repeat('x', 33554428))");
+  t.is(await source.code("alter table t add more text default repeat('y', 32769)"), '54000');
+  await source.run("alter table t add more text default repeat('y', 32768); create index t_id on t (id)");
+  await target.run('restore from stdin', [], { input: [await backupOf(source)] });
+  for (const from of ['t where id = 1', 't use index(t_id)'])
+    t.is(await target.value(`select length(s) + length(more) from ${from}`), String(33554428 + 32768));
+  t.deepEqual(await target.rows('check database'), []);
 });
 
 test('checkpoint and vacuum write and merge segments', async (t) => {

@@ -25,6 +25,10 @@ import {
   withUniqueConstraint,
 } from './table-builder.js';
 
+/** A fill is kept in the catalog, and adds to every old row. With all columns at this, a row still fits a backup's frame. */
+const MAX_FILL_BYTES = 32 * 1024;
+const SET_DEFAULT_LATER = 'Add the column, set its default with "alter column", and update the rows.';
+
 export async function alterTable(
   context: StatementContext,
   { table: name, ifExists, actions }: AlterTable,
@@ -107,8 +111,10 @@ async function addColumn(context: StatementContext, table: Table, definition: Co
 
 function refusalForRows(table: Table, { name, position }: Name, isVolatile: boolean): SqlError {
   if (isVolatile) {
-    const hint = 'Add the column, set its default with "alter column", and update the rows.';
-    return notSupported('adding a column with a volatile default to a table that has rows', { position, hint });
+    return notSupported('adding a column with a volatile default to a table that has rows', {
+      position,
+      hint: SET_DEFAULT_LATER,
+    });
   }
   return new SqlError(SqlState.notNullViolation, `column "${name}" of relation "${table.name}" contains null values`, {
     hint: 'Give the column a default for the rows that are already there.',
@@ -118,8 +124,16 @@ function refusalForRows(table: Table, { name, position }: Name, isVolatile: bool
 }
 
 function withFill(column: Column, value: Value): Column {
+  const stored = toStored(column.type, value);
+  if ((typeof stored === 'string' || stored instanceof Uint8Array) && Buffer.byteLength(stored) > MAX_FILL_BYTES) {
+    throw new SqlError(
+      SqlState.programLimitExceeded,
+      `the default of the added column "${column.name}" is larger than ${MAX_FILL_BYTES} bytes`,
+      { hint: SET_DEFAULT_LATER },
+    );
+  }
   const field = new ByteWriter();
-  writeField(field, storageClassOf(column.type), toStored(column.type, value));
+  writeField(field, storageClassOf(column.type), stored);
   return { ...column, fill: field.written().toString('base64') };
 }
 
