@@ -19,6 +19,11 @@ const PATIENCE_MS = 240_000;
 /** Races lost, connections lost, no quorum, and a volume that has stopped answering. */
 const EXPECTED_CODES = ['23505', '40001', '40003', '08001', '08006', '08007', '57P03', '58030'];
 
+function unexpectedErrors(history) {
+  const errors = history.filter(({ outcome, code }) => outcome !== 'done' && !EXPECTED_CODES.includes(code));
+  return errors.slice(0, 10).map(({ server, kind, code, message }) => `${kind} on ${server}: ${code}: ${message}`);
+}
+
 const succeeds = (promise) =>
   promise.then(
     () => true,
@@ -182,8 +187,7 @@ if (useLab()) {
     const count = (outcome) => history.filter((operation) => operation.outcome === outcome).length;
     t.log(`${count('done')} operations done, ${count('refused')} refused, ${count('unknown')} of unknown outcome`);
     for (const server of SERVERS) t.deepEqual(checkHistory(history, await workload.contents(server)).slice(0, 10), []);
-    const errors = history.filter(({ outcome, code }) => outcome !== 'done' && !EXPECTED_CODES.includes(code));
-    t.deepEqual([...new Set(errors.map(({ code, message }) => `${code}: ${message}`))], []);
+    t.deepEqual(unexpectedErrors(history), []);
     t.regex((await deployment.run('jadmin', ['check'])).stdout, /every checksum is right/);
   });
 

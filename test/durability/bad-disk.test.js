@@ -199,3 +199,27 @@ test.serial('a descriptor that has gone stale is opened again', async (t) => {
   t.deepEqual((await sql.query('select s from items')).rows, [{ s: 'there' }]);
   t.false(isStale);
 });
+
+test.serial('a segment that seems short is waited for, but only as long as a size can be out of date', async (t) => {
+  const { disk, sql, host } = await newDatabase(t);
+  await sql.query(`insert into items values (1, 1, 'there')`);
+  await host.flush();
+  disk.sizeLagMs = 100;
+  disk.staleSizeOf = () => 10;
+  await t.throwsAsync(sql.query('select s from items'), {
+    code: 'XX001',
+    message: /segment is damaged: it is shorter/,
+  });
+  let staleReads = 4;
+  disk.staleSizeOf = () => (staleReads-- > 0 ? 10 : undefined);
+  t.deepEqual((await sql.query('select s from items')).rows, [{ s: 'there' }]);
+});
+
+test.serial('a log whose size is out of date is not taken to end there', async (t) => {
+  const { files, expected, random } = await usedFiles(t);
+  const disk = Object.assign(new SimulatedDisk(random, files), { sizeLagMs: 100, staleSizeOf: () => 60 });
+  setTimeout(() => Object.assign(disk, { staleSizeOf: () => undefined }), 50);
+  const database = await openOn(disk, random);
+  t.teardown(() => database.host.close());
+  t.deepEqual(await contentsOf(database), expected);
+});

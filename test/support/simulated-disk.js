@@ -32,6 +32,9 @@ export class SimulatedDisk {
   ignoresSync = () => false;
   /** Maps the paths that another machine is writing to promises of the end of that. */
   writers = new Map();
+  sizeLagMs = 0;
+  /** The size at which a file seems to end, if that is not its real one. */
+  staleSizeOf = () => undefined;
   files = new Map();
   #durableNames = new Map();
   #locks = new Set();
@@ -99,6 +102,7 @@ export class SimulatedDisk {
         return this.#handle(pathOf(name));
       },
       list: async () => [...this.files.keys()].filter(isInside).map((path) => basename(path)),
+      sizeLagMs: () => this.sizeLagMs,
       awaitWriters: async (name) => this.writers.get(pathOf(name)),
       remove: async (name) => {
         await this.#delay();
@@ -141,11 +145,11 @@ export class SimulatedDisk {
         this.beforeOperation('read', path);
         // As on GlusterFS, an open descriptor does not keep a deleted file alive.
         if (this.files.get(path) !== file) throw systemError('ESTALE', 'read', path);
-        const bytes = file.content.subarray(position, position + length);
+        const bytes = file.content.subarray(0, this.staleSizeOf(path)).subarray(position, position + length);
         target.set(bytes, at);
         return bytes.length;
       },
-      sizeBytes: () => file.content.length,
+      sizeBytes: () => this.staleSizeOf(path) ?? file.content.length,
       syncBlocking: () => beginSync()(),
       sync: async () => {
         const finish = beginSync();

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { type Directory, readWholeFile, syncExistingFile, writeWholeFile } from '../../storage/files/file-system.js';
 import { damaged } from '../../storage/files/format.js';
 import { SqlError, SqlState } from '../../types/sql-error.js';
@@ -106,6 +107,9 @@ export class FileLog implements CommitLog {
 
   private async recover(): Promise<void> {
     const names = (await this.directory.list()).filter((name) => FILE_NAME.test(name)).sort();
+    // A log that another machine was writing a moment ago could seem to end early, which would pass for a torn end.
+    const lagMs = names.length === 0 ? 0 : this.directory.sizeLagMs();
+    if (lagMs > 0) await sleep(lagMs);
     this.lastFileNumber = Number.parseInt(names.at(-1) ?? '0', 10);
     // A crash can tear a checkpoint only while the one before it, and the log since, are still there.
     const broken: string[] = [];

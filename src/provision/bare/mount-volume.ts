@@ -13,7 +13,8 @@ import { waitOut } from '../wait.js';
 export async function mountVolume(volume: VolumePlan, waitSeconds: number, report: Print): Promise<void> {
   const [first, ...others] = volumeServers(volume);
   // `nofail` lets the host boot while the volume is away. The server then refuses to start.
-  const options = `defaults,noatime,_netdev,nofail,backup-volfile-servers=${others.join(':')}`;
+  // With readdirp, a listing would cache the sizes of files that other servers are still writing.
+  const options = `defaults,noatime,_netdev,nofail,use-readdirp=no,backup-volfile-servers=${others.join(':')}`;
   ensureFile(SYSTEM_FSTAB, readIfPresent(SYSTEM_FSTAB) ?? '');
   const change = entryChange(
     SYSTEM_FSTAB,

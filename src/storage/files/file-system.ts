@@ -20,6 +20,8 @@ export interface Directory {
   create(name: string): WritableFile;
   open(name: string): ReadableFile;
   list(): Promise<string[]>;
+  /** How long this machine may go on cutting reads off at the size that it saw while another was writing the file. */
+  sizeLagMs(): number;
   /** Resolves once no other machine is in the middle of writing the file. It does not fail, even if the file is gone. */
   awaitWriters(name: string): Promise<void>;
   /** Succeeds if the file is already gone. */

@@ -9,6 +9,9 @@ const fdatasync = promisify(fs.fdatasync);
 
 /** BSD's flag for taking a lock while opening, which Node passes through but does not name. */
 const O_EXLOCK = 0x20;
+const FUSE_SUPER_MAGIC = 0x65735546;
+/** By default the kernel trusts a FUSE file's size for a second, even across a new open. */
+const FUSE_SIZE_LAG_MS = 1100;
 
 /** The operating system's files, on a local disk or on a mounted shared volume. */
 export const localFileSystem: FileSystem = {
@@ -72,6 +75,10 @@ export class LocalDirectory implements Directory {
 
   list(): Promise<string[]> {
     return readdir(this.path);
+  }
+
+  sizeLagMs(): number {
+    return fs.statfsSync(this.path).type === FUSE_SUPER_MAGIC ? FUSE_SIZE_LAG_MS : 0;
   }
 
   /**

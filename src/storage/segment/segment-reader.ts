@@ -8,6 +8,9 @@ import type { SegmentInfo } from '../segment-info.js';
 import type { CacheIdentity } from './block-cache.js';
 import { SEGMENT_FORMAT, SegmentIndex } from './segment-index.js';
 
+const SIZE_POLL_MS = 25;
+const NEVER_WOKEN = new Int32Array(new SharedArrayBuffer(4));
+
 /** One segment's index, and verified reads of its chunks. The file is opened on demand and may be closed at any time. */
 export class SegmentReader implements CacheIdentity {
   readonly index: SegmentIndex;
@@ -73,21 +76,30 @@ export class SegmentReader implements CacheIdentity {
     return bytes;
   }
 
+  /** A file that seems short may only have been looked at, as by `ls -l`, while another server was writing it. */
   private read(target: Uint8Array, at: number, length: number, position: number): void {
-    let count: number;
+    for (let waitedMs = 0; this.readSome(target, at, length, position) < length; waitedMs += SIZE_POLL_MS) {
+      this.closeFile();
+      if (waitedMs >= this.directory.sizeLagMs()) {
+        throw damaged(this.path, `it is shorter than the ${this.info.sizeBytes} bytes written`);
+      }
+      Atomics.wait(NEVER_WOKEN, 0, 0, SIZE_POLL_MS);
+    }
+  }
+
+  private readSome(target: Uint8Array, at: number, length: number, position: number): number {
     try {
-      count = this.openFile().read(target, at, length, position);
+      return this.openFile().read(target, at, length, position);
     } catch {
       // On a shared volume a descriptor goes stale, or is cut off, while the file itself is fine.
       this.closeFile();
-      try {
-        count = this.openFile().read(target, at, length, position);
-      } catch (error) {
-        this.closeFile();
-        throw ['ENOENT', 'ESTALE'].includes((error as NodeJS.ErrnoException).code ?? '') ? missing(this.path) : error;
-      }
     }
-    if (count < length) throw damaged(this.path, `it is shorter than the ${this.info.sizeBytes} bytes written`);
+    try {
+      return this.openFile().read(target, at, length, position);
+    } catch (error) {
+      this.closeFile();
+      throw ['ENOENT', 'ESTALE'].includes((error as NodeJS.ErrnoException).code ?? '') ? missing(this.path) : error;
+    }
   }
 
   private openFile(): ReadableFile {
