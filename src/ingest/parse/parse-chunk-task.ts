@@ -55,12 +55,16 @@ async function parseChunk(
   const { scanner, report } = reader;
   const builder = new RunBuilder(space, target);
   for (const _ of reader.read(space, builder)) await context.pause();
+  const readBytes = converted === undefined ? scanner.at : unconvertedLength(converted, scanner.at);
+  // An unfinished row is weighed with the chunk in which it ends.
+  const isCutShort = converted !== undefined && readBytes < lines.length;
+  const weighed = isCutShort ? await examineUnmarked(lines.subarray(0, readBytes), true) : unmarked;
   return {
-    readBytes: converted === undefined ? scanner.at : unconvertedLength(converted, scanner.at),
+    readBytes,
     lineCount: scanner.linesPassed,
     hasEndMarker: reader.hasEndMarker,
     runs: builder.finish(),
     report,
-    foreignness: unmarked?.foreignness ?? 0,
+    foreignness: weighed?.foreignness ?? 0,
   };
 }

@@ -67,6 +67,13 @@ for (const [encoding, text] of [
   const file = iconv.encode(`id,t\n1,${text}\n`, encoding);
   refuses(`${encoding} is not taken for Windows-1252`, BASIC, file, '22021', /^line 2: .*add the file's encoding/);
 }
+refuses(
+  'a row that spans chunks counts only once towards the encoding',
+  BASIC,
+  iconv.encode(`id,t\n1,"Kraków${'\nline'.repeat(40)}"\n2,Wałęsa\n`, 'windows-1250'),
+  '22021',
+  /add the file's encoding/,
+);
 for (const text of ['l’été', 'Köln–Bonn', '5 m³', '¿Qué?', '£5', 'Škoda', 'so…on', 'Acme®s', 'Þórður']) {
   const file = iconv.encode(`id,t\n1,${text}\n`, 'cp1252');
   loads(`${text} is taken for Windows-1252`, BASIC, file, [[1, text, null]], { notice: /Windows-1252/ });
