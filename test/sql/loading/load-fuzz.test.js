@@ -157,8 +157,9 @@ for (const [type, spell] of Object.entries(SPELLINGS)) {
       [`id int key, v ${type}`, { decimal: 'comma' }, 'UTC'],
     ]) {
       const file = `id;v\n${Array.from({ length: 500 * EFFORT }, (_, id) => `${id};${value()}\n`).join('')}`;
-      const load = () =>
-        outcomeOf(file, { ...options, format: 'H', onError: 'skip', onDuplicate: 'skip' }, { timeZone }, definition);
+      // A slip can leave a year of two digits, for which the whole file is refused unless the order is stated.
+      const stated = { ...options, format: 'H', dateOrder: 'ymd', onError: 'skip', onDuplicate: 'skip' };
+      const load = () => outcomeOf(file, stated, { timeZone }, definition);
       const expected = await withoutKernel(load);
       t.true(expected.count > 1, `nothing was loaded into (${definition})`);
       t.deepEqual(await load(), expected, `(${definition}), seed ${SEED}`);

@@ -85,4 +85,6 @@ for (const value of ['31/03/25', '31-MAR-25']) {
     onError: 'skip',
   });
 }
-loads('00/00/00 is only a bad value', DAYS, fileOf(['00/00/00']), [], { onError: 'skip', notice: /skipped 1 bad row/ });
+for (const text of ['00/00/00', '96-9-03-29', '1.2.10.4', '5 Mar 24 or so']) {
+  loads(`${text} is only a bad value`, DAYS, fileOf([text]), [], { onError: 'skip', notice: /skipped 1 bad row/ });
+}
