@@ -1,6 +1,7 @@
+import { isUtf8 } from 'node:buffer';
 import { StringDecoder } from 'node:string_decoder';
 import { SqlError, SqlState } from '../../types/sql-error.js';
-import { findLineBreak, isLineBreak } from '../scan/characters.js';
+import { END_OF_FILE_MARK, findLineBreak, isLineBreak, SPACE, TAB } from '../scan/characters.js';
 import { type ByteStream, peek } from './peek.js';
 
 export const UTF_8 = 'UTF-8';
@@ -85,13 +86,19 @@ function unmarkedUtf16(head: Buffer): string | undefined {
   const zerosAt = (parity: number): number => start.filter((byte, i) => byte === 0 && i % 2 === parity).length;
   if (zerosAt(1) > start.length / 4 && zerosAt(0) < start.length / 8) return 'UTF-16LE';
   if (zerosAt(0) > start.length / 4 && zerosAt(1) < start.length / 8) return 'UTF-16BE';
-  // In another script, only the separators and the line break have zeros.
-  if (!head.subarray(0, findLineBreak(head, 0, head.length) + 2).includes(0)) return undefined;
+  // In another script, only the separators and line breaks have zeros, but halves of letters pass for control codes.
+  // Without those, or below a first line of UTF-8, a zero is a stray one.
+  const isInFirstLine = head.subarray(0, findLineBreak(head, 0, head.length) + 2).includes(0);
+  if (!head.some(isControlCode) || (!isInFirstLine && isUtf8(head))) return undefined;
   for (let at = 0; at + 1 < head.length; at += 2) {
     if (isLineBreak(head[at]) && head[at + 1] === 0) return 'UTF-16LE';
     if (head[at] === 0 && isLineBreak(head[at + 1])) return 'UTF-16BE';
   }
   return undefined;
+}
+
+function isControlCode(byte: number): boolean {
+  return byte > 0 && byte < SPACE && byte !== TAB && byte !== END_OF_FILE_MARK && !isLineBreak(byte);
 }
 
 export function toUtf8(content: ByteStream, encoding: string): ByteStream {

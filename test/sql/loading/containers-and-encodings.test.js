@@ -41,6 +41,18 @@ for (const encoding of ['utf16le', 'utf16be']) {
   ];
   loads(`${encoding} with no mark is known in any script`, 'номер int key, имя text', file, rows, { notice: /UTF-16/ });
 }
+for (const file of ['1,t=abcd\0\n2,t=e\n', '1,t=abcde\n\x002,t=f\n', '1,t=Москва\0\n2,t=Киев\0\n']) {
+  refuses(`a stray zero does not make UTF-16 of ${JSON.stringify(file)}`, BASIC, file, '22021', /0x00/, {
+    format: 'V',
+  });
+}
+loads(
+  'UTF-16 with no mark is known in Chinese',
+  '城市名称以及所在省份 text key',
+  iconv.encode('城市名称以及所在省份\n中华人民共和国首都北京\n', 'utf16le'),
+  [['中华人民共和国首都北京']],
+  { notice: /UTF-16/ },
+);
 
 refuses(
   'a stated encoding may not contradict a byte-order mark',
