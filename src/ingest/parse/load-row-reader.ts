@@ -141,6 +141,9 @@ class PairRowReader extends LoadRowReader {
       return this.misshapen(`the row must start with the ${keyCount} values of the key, but it is: ${this.shownRow()}`);
     }
     this.resetSources();
+    // Sought before the pairs are placed, so that the account does not depend on which columns have been added by now.
+    const badBytes = this.findBadBytes();
+    if (badBytes !== undefined) return badBytes;
     let newNames: string[] | undefined;
     for (let field = keyCount; field < scanner.count; field++) {
       if (this.isEmpty(field)) continue;

@@ -114,6 +114,20 @@ export abstract class RowReader<Scanner extends RowScanner = RowScanner> {
     return bytes.toString('utf8', starts[field], end).replaceAll('\0', '\\0') + (end < ends[field] ? '...' : '');
   }
 
+  protected findBadBytes(): RowFault | undefined {
+    const { bytes, starts, ends, count, hasRawBytes } = this.scanner;
+    if (!this.hasBadBytes && !hasRawBytes) return undefined;
+    for (let field = 0; field < count; field++) {
+      try {
+        checkTextBytes(bytes, starts[field], ends[field]);
+      } catch (error) {
+        const column = this.assembler.sources.indexOf(field);
+        return { error: SqlError.from(error), column: column < 0 ? undefined : column, field };
+      }
+    }
+    return undefined;
+  }
+
   /** Reads one row, and returns whether to go on. */
   private readByTheRules(builder: RunBuilder): boolean {
     const result = this.scanner.next();
@@ -127,7 +141,7 @@ export abstract class RowReader<Scanner extends RowScanner = RowScanner> {
   private takeRow(builder: RunBuilder): RowFault | undefined {
     const { scanner, assembler, report } = this;
     let outcome = this.arrangeFields();
-    if (outcome !== 'blank' && (this.hasBadBytes || scanner.hasRawBytes)) outcome = this.findBadBytes() ?? outcome;
+    if (outcome !== 'blank') outcome = this.findBadBytes() ?? outcome;
     if (outcome === undefined) {
       builder.begin(scanner.rowLine);
       try {
@@ -144,19 +158,6 @@ export abstract class RowReader<Scanner extends RowScanner = RowScanner> {
     }
     if (outcome !== 'blank') return outcome;
     report.blankCount++;
-    return undefined;
-  }
-
-  private findBadBytes(): RowFault | undefined {
-    const { bytes, starts, ends, count } = this.scanner;
-    for (let field = 0; field < count; field++) {
-      try {
-        checkTextBytes(bytes, starts[field], ends[field]);
-      } catch (error) {
-        const column = this.assembler.sources.indexOf(field);
-        return { error: SqlError.from(error), column: column < 0 ? undefined : column, field };
-      }
-    }
     return undefined;
   }
 

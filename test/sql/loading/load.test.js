@@ -208,6 +208,11 @@ refuses('an empty file is refused', BASIC, '\n', '22P04', /the file is empty/);
 
 const V = { format: 'V' };
 const PEOPLE = 'uid text key, name text, age int default 1';
+loads('a row that is skipped for a zero byte adds no column', PEOPLE, 'a,town=x\0\nb,age=2\n', [['b', null, 2]], {
+  ...V,
+  onError: 'skip',
+  notice: /^skipped 1 bad row:\s+line 1: "town=x\\0"/,
+});
 loads(
   'pairs come in any order, and may be left out',
   PEOPLE,
