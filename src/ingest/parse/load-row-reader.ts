@@ -136,16 +136,16 @@ class PairRowReader extends LoadRowReader {
   protected arrangeFields(): RowFault | 'blank' | undefined {
     const { scanner } = this;
     if (isBlankRow(scanner)) return 'blank';
-    const keyCount = this.syntax.columns.length;
-    if (scanner.count < keyCount) {
-      return this.misshapen(`the row must start with the ${keyCount} values of the key, but it is: ${this.shownRow()}`);
-    }
     this.resetSources();
-    // Sought before the pairs are placed, so that the account does not depend on which columns have been added by now.
-    const badBytes = this.findBadBytes();
-    if (badBytes !== undefined) return badBytes;
+    const keyCount = this.syntax.columns.length;
+    if (scanner.count >= keyCount) return undefined;
+    return this.misshapen(`the row must start with the ${keyCount} values of the key, but it is: ${this.shownRow()}`);
+  }
+
+  protected override placeNamedFields(): RowFault | undefined {
+    const { scanner, syntax } = this;
     let newNames: string[] | undefined;
-    for (let field = keyCount; field < scanner.count; field++) {
+    for (let field = syntax.columns.length; field < scanner.count; field++) {
       if (this.isEmpty(field)) continue;
       const outcome = this.placePair(field);
       if (typeof outcome === 'object') return outcome;

@@ -94,8 +94,13 @@ export abstract class RowReader<Scanner extends RowScanner = RowScanner> {
   /** Undefined if no row can be taken as plain. */
   protected abstract plainFields(): PlainFields | undefined;
 
-  /** Makes the assembler's sources right for the current row. Returns what is wrong with its shape, if anything. */
+  /** Sets the assembler's sources for the fields known by position. Returns what is wrong with the row's shape. */
   protected abstract arrangeFields(): RowFault | 'blank' | undefined;
+
+  /** Gives their columns to the fields that name their own, once the row is known to be text. */
+  protected placeNamedFields(): RowFault | undefined {
+    return undefined;
+  }
 
   /** Whether a row that cannot be loaded is only a spacer. */
   protected isSpacer(): boolean {
@@ -114,20 +119,6 @@ export abstract class RowReader<Scanner extends RowScanner = RowScanner> {
     return bytes.toString('utf8', starts[field], end).replaceAll('\0', '\\0') + (end < ends[field] ? '...' : '');
   }
 
-  protected findBadBytes(): RowFault | undefined {
-    const { bytes, starts, ends, count, hasRawBytes } = this.scanner;
-    if (!this.hasBadBytes && !hasRawBytes) return undefined;
-    for (let field = 0; field < count; field++) {
-      try {
-        checkTextBytes(bytes, starts[field], ends[field]);
-      } catch (error) {
-        const column = this.assembler.sources.indexOf(field);
-        return { error: SqlError.from(error), column: column < 0 ? undefined : column, field };
-      }
-    }
-    return undefined;
-  }
-
   /** Reads one row, and returns whether to go on. */
   private readByTheRules(builder: RunBuilder): boolean {
     const result = this.scanner.next();
@@ -141,7 +132,8 @@ export abstract class RowReader<Scanner extends RowScanner = RowScanner> {
   private takeRow(builder: RunBuilder): RowFault | undefined {
     const { scanner, assembler, report } = this;
     let outcome = this.arrangeFields();
-    if (outcome !== 'blank') outcome = this.findBadBytes() ?? outcome;
+    if (outcome !== 'blank' && (this.hasBadBytes || scanner.hasRawBytes)) outcome = this.findBadBytes() ?? outcome;
+    outcome ??= this.placeNamedFields();
     if (outcome === undefined) {
       builder.begin(scanner.rowLine);
       try {
@@ -158,6 +150,19 @@ export abstract class RowReader<Scanner extends RowScanner = RowScanner> {
     }
     if (outcome !== 'blank') return outcome;
     report.blankCount++;
+    return undefined;
+  }
+
+  private findBadBytes(): RowFault | undefined {
+    const { bytes, starts, ends, count } = this.scanner;
+    for (let field = 0; field < count; field++) {
+      try {
+        checkTextBytes(bytes, starts[field], ends[field]);
+      } catch (error) {
+        const column = this.assembler.sources.indexOf(field);
+        return { error: SqlError.from(error), column: column < 0 ? undefined : column, field };
+      }
+    }
     return undefined;
   }
 

@@ -33,11 +33,12 @@ export function dateReader(strict: ByteParser, convention: Convention<DateOrder>
 
   function parseParts(text: string, year: string, month: string, day: string, rest: string): StoredValue {
     const fullYear = year.length > 2 ? year : Number(year) + (Number(year) < 70 ? 2000 : 1900);
-    const iso = `${fullYear}-${monthNumber(month).padStart(2, '0')}-${day.padStart(2, '0')}${plainTime(rest)}`;
+    const time = plainTime(rest);
+    const iso = `${fullYear}-${monthNumber(month).padStart(2, '0')}-${day.padStart(2, '0')}${time}`;
     if (year.length > 2 || convention.isStated) return parse(iso);
     // What is no date in any order, such as 00/00/00, or goes on with what is no time, is only a bad value.
     if (Number(month) === 0 || Number(month) > 31) throw invalid();
-    parse(`2000-01-01${plainTime(rest)}`);
+    parse(`2000-01-01${time}`);
     witness('short year', text);
     return 0;
   }
